@@ -1,0 +1,19 @@
+"""The stated limits on input. Past one, the input is refused before memory is taken."""
+
+MAX_NUMTAPS = 8192
+"""Longest design. The factorization holds a few square matrices of this order: about 3 GB."""
+
+MAX_VERIFIED_TAPS = 131_072
+"""Longest filter that is read or verified."""
+
+MAX_BANDS = 256
+"""Most masks, slopes, objective bands or responses in one spec."""
+
+MAX_CURVE_POINTS = 200_000
+"""Most points in one curve; an unsmoothed 256k-point measurement has 131072."""
+
+MAX_FILE_BYTES = 64 * 2**20
+"""Largest file that is read."""
+
+MAX_LEVEL_DB = 1000.0
+"""Largest magnitude of a level, so that a sum of three levels is still a float64 as a power."""
