@@ -1,0 +1,150 @@
+"""Arrays in C and C++ source, with the values that a compiler would give them."""
+
+import re
+
+import numpy as np
+
+from lmifir.errors import SpecError
+from lmifir.io.cells import number, shown
+from lmifir.io.formats.records import (
+    Arrays,
+    Export,
+    Stored,
+    add,
+    check_count,
+    from_matrix,
+    stated_fraction_bits,
+)
+from lmifir.io.text import decode_text
+
+_COMMENT_OR_STRING = re.compile(r'/\*.*?(?:\*/|\Z)|//(?:\\\n|[^\n])*+|"(?:\\.|[^"\\\n])*+"?', re.DOTALL)
+_DECLARATOR = re.compile(
+    r"\b([A-Za-z_]\w*+)\s*+((?:\[[^\[\];]{0,80}\]\s*+){0,3})"
+    r"(?:[A-Z_][A-Za-z_]*+\s*+(?:\([^=;{}]{0,80}\)\s*+)?)?=\s*+(?=\{)"
+)
+_INTEGER = re.compile(r"([-+]?)(0[xX][0-9a-fA-F]{1,16}|0[0-7]{0,22}|[1-9][0-9]{0,19})[uUlL]{0,3}")
+_CAST = re.compile(r"^\(\s*+(?:float|double|float\d\d_t|int\d\d?_t|q\d\d?_t|short|int)\s*+\)\s*+")
+_WORD_TYPE = re.compile(
+    r"\b(?:u?int|[su]|i)(8|16|32|64)(?:_[tT])?\b|\bq(7|15|31)_t\b|\b(short|char|int|long)\b"
+)
+_PAIRS = "lmifir: each row is the real and the imaginary part of a tap"
+_RESERVED = (  # noqa: SIM905
+    "alignas alignof and asm auto bool break case catch char class complex const constexpr continue default "
+    "delete do double else enum explicit export extern false float for friend goto if inline int long main "
+    "mutable namespace new not nullptr operator or private protected public register restrict return short "
+    "signed sizeof static struct switch template this throw true try typedef typename typeof union unsigned "
+    "using virtual void volatile while xor"
+).split()
+
+
+def decode(data: bytes) -> Arrays:
+    """Every array with an initializer. The CMSIS types `q7_t`, `q15_t` and `q31_t` state their scale."""
+    text = decode_text(data)
+    code = _COMMENT_OR_STRING.sub(lambda found: re.sub(r"[^\n]", " ", found[0]), text).replace("\\\n", " \n")
+    arrays: Arrays = {}
+    end, line, counted = 0, 1, 0
+    while found := _DECLARATOR.search(code, end):
+        before, start = text[end : found.start()], found.end()
+        kind = re.split(r"[;{}]|#.*", code[end : found.start()][-200:])[-1]
+        line, counted = line + code.count("\n", counted, start), start
+        end = code.find(";", start)
+        if end < 0:
+            raise SpecError(f"line {line}: the array does not end in '}};': is the file cut short?")
+        if not found[2] and not re.search(r"\b(?:array|vector)\b", kind):
+            continue
+        try:
+            named = _arrays(found[1], found[2], kind, code[start:end].rstrip(), line, before)
+        except SpecError as error:
+            named = {found[1]: error}
+        for name, array in named.items():
+            add(arrays, name, array)
+    if not arrays:
+        raise SpecError("it has no array such as 'double taps[] = {...};': name a bare list of taps .txt")
+    return arrays
+
+
+def _arrays(name: str, sizes: str, kind: str, body: str, line: int, before: str) -> Arrays:
+    if body.count("{") != body.count("}") or not body.endswith("}"):
+        raise SpecError(f"line {line}: the braces do not match: declare one array in each statement")
+    check_count(body.count(",") // 2)
+    word = _WORD_TYPE.search(kind)
+    rows: list[list[float]] = [[]]
+    all_integers = True
+    for token in re.finditer(r"[^{},\s][^{},\n]*|\n|\}(?=\s*+,?\s*+\{)|,(?=\s*+,)", body):
+        if token[0] == "\n":
+            line += 1
+        elif token[0] == "}":
+            rows.append([])
+        else:
+            value = _literal(token[0].strip(" \t,"), line, kind, word)
+            all_integers &= isinstance(value, int)
+            rows[-1].append(value)
+    if len({len(row) for row in rows}) > 1 or not rows[0]:
+        raise SpecError(f"the rows of {shown(name)} are empty or differ in length: write every value")
+    values = np.array(rows, dtype=float)
+    declared = re.fullmatch(r"\[\s*(\d{1,9})\s*\]\s*", sizes)
+    if declared and len(rows) == 1 and int(declared[1]) != values.size:
+        raise SpecError(
+            f"{shown(name)} is declared with {declared[1]} values and has {values.size}: correct it"
+        )
+    if re.search(r"\b(?:float|float32_t|gr_complex)\b", kind):
+        with np.errstate(over="ignore"):
+            values = values.astype(np.float32).astype(float)
+    if _PAIRS in before or "complex" in kind.lower():
+        if values.shape[1] != 2:
+            raise SpecError(f"{shown(name)} is complex: write each tap as {{real, imaginary}}")
+        values = values.view(complex)
+    elif len(rows) == 1 and sizes.count("[") > 1 and not re.match(r"\{\s*\{", body):
+        raise SpecError(f"{shown(name)} has several rows: put braces around each")
+    integers = all_integers and not re.search(r"float|double|gr_complex", kind)
+    fraction_bits = stated_fraction_bits(before) if integers else None
+    if fraction_bits is None and word and word[2]:
+        fraction_bits = int(word[2])
+    return {
+        key: Stored(array.values, integers, fraction_bits) if isinstance(array, Stored) else array
+        for key, array in from_matrix(name, values).items()
+    }
+
+
+def _literal(token: str, line: int, kind: str, word: re.Match[str] | None) -> float:
+    """An int or a float. In a signed word of known width, hexadecimal is two's complement."""
+    token = re.sub(r"^([-+])\s+", r"\1", _CAST.sub("", token))
+    integer = _INTEGER.fullmatch(token)
+    if not integer:
+        value = number(re.sub(r"(?<=[\d.])[fFlL]$", "", token), line).real
+        if word:
+            raise SpecError(f"line {line}: {shown(token)} is in an array of integers: correct the type")
+        with np.errstate(over="ignore"):
+            return float(np.float32(value)) if token[-1] in "fF" else value
+    is_hex = integer[2][:2].lower() == "0x"
+    whole = int(integer[1] + integer[2], 16 if is_hex else 8 if integer[2][0] == "0" else 10)
+    width = word and (int(word[1] or 0) or int(word[2] or -1) + 1 or {"char": 8, "short": 16}.get(word[3]))
+    is_signed = not re.search(r"\b(?:unsigned|uint\d+\w*|u\d+)\b", kind)
+    if width and is_signed and whole >> (width - 1) == 1:
+        return whole - (1 << width)
+    if (width and whole >> (width - 1) not in (0, -1)) or (not width and is_hex and whole >= 0x80):
+        raise SpecError(
+            f"line {line}: the sign of {shown(token)} is unclear in this type: "
+            "declare the array with a signed type of its true width, such as int16_t"
+        )
+    return whole
+
+
+def encode(export: Export) -> bytes:
+    """One `static const` array: of doubles, or of the narrowest type that holds the words."""
+    values, form, kind = export.taps, " .16e", "double"
+    if export.words is not None:
+        values, form, kind = export.words, " .0f", f"int{max(8, 1 << (export.bits - 1).bit_length())}_t"
+    comments, shape = export.header(), f"[{len(values)}]"
+    if np.iscomplexobj(values):
+        comments, shape = [*comments, _PAIRS], shape + "[2]"
+        items = [f"{{{value.real:{form}}, {value.imag:{form}}}}" for value in values.tolist()]
+    else:
+        items = [format(value, form) for value in values.tolist()]
+    name = export.identifier
+    name += "_taps" if name in _RESERVED or name.endswith("_t") else ""
+    guard = f"LMIFIR_{name.upper()}_H"
+    lines = [f"/* {comment} */" for comment in comments] + [f"#ifndef {guard}", f"#define {guard}", ""]
+    lines += [] if export.words is None else ["#include <stdint.h>", ""]
+    lines += [f"static const {kind} {name}{shape} = {{", *(f"    {item}," for item in items), "};"]
+    return "\n".join([*lines, "", "#endif", ""]).encode()

@@ -1,0 +1,84 @@
+"""Taps typed or printed as lists in brackets: `b = [0.25 0.5 0.25];`, `array([0.25, 0.5, 0.25])`."""
+
+import re
+
+from lmifir.errors import SpecError
+from lmifir.io.cells import UNSIGNED, shown
+from lmifir.io.formats.records import Arrays, add, check_count, from_cells
+from lmifir.io.table import Line, is_data
+
+_OPENING = re.compile(
+    r"\s*+(?:(?P<name>[A-Za-z_][\w.]*+)\s*+[=:]\s*+)?(?:[A-Za-z_][\w.]*+\()?"
+    r"(?P<bracket>[\[{]++|\((?=[^()ij]*+(?:\)[\s;]*+)?$))(?=\s*+(?:[-+.(\d\]]|nan|inf|np\.|$))"
+)
+_AFTER = re.compile(r"[\])}]*+(?:,\s*+dtype=[\w.]++\))?(?:\.?')?[\s;,]*+")
+_NUMPY_SCALAR = re.compile(r"np\.(?:float|int|complex)\d+\(([^()]*)\)")
+_SPACED = re.compile(rf"(?<=[\d.]) ++(?:([-+]) ++|(\+))(?={UNSIGNED}[ij]\b)")
+_PADDED = re.compile(rf"(?<=[\d.]) ++(?=-{UNSIGNED}[ij]\b)")
+
+
+def join_complex(line: Line, *, is_numpy: bool = False) -> Line:
+    """Close the gaps in `1 + 2i`. NumPy also prints `1. -2.j`, which elsewhere may be two taps."""
+    if line.is_comment or not ("i" in line.text or "j" in line.text):
+        return line
+    text = _SPACED.sub(r"\1\2", line.text)
+    if _PADDED.search(text) and not is_numpy:
+        raise SpecError(
+            f"line {line.number}: a space before a negative imaginary part may or may not start a new tap: "
+            "remove the space, or put a comma there"
+        )
+    return Line(line.number, _PADDED.sub("", text))
+
+
+def has_lists(lines: list[Line]) -> bool:
+    """Whether any line opens a list."""
+    return any(not line.is_comment and _OPENING.match(line.text) for line in lines)
+
+
+def decode_lists(lines: list[Line]) -> Arrays:
+    """Every list, under the name that it is assigned to or else its position."""
+    arrays: Arrays = {}
+    rest = (line for line in lines if not line.is_comment)
+    for line in rest:
+        opening = _OPENING.match(line.text)
+        if not opening:
+            if is_data(line):
+                raise SpecError(f"line {line.number}: numbers outside the brackets: move or delete them")
+            continue
+        closing = {"[": "]", "{": "}", "(": ")"}[opening["bracket"][0]]
+        body = [Line(line.number, line.text[opening.end() :])]
+        while closing not in body[-1].text:
+            following = next(rest, None)
+            if following is None:
+                raise SpecError(f"line {line.number}: the list is never closed: is the file cut short?")
+            body.append(following)
+        inside, _, after = body[-1].text.partition(closing)
+        if not _AFTER.fullmatch(after) or (len(opening["bracket"]) > 1 and closing not in after):
+            raise SpecError(
+                f"line {body[-1].number}: {shown(after)} follows the list: keep one plain list of taps"
+            )
+        body[-1] = Line(body[-1].number, inside)
+        add(arrays, opening["name"] or str(len(arrays)), from_cells(_cells(body, bool(opening["name"]))))
+    return arrays
+
+
+def _cells(body: list[Line], is_assigned: bool) -> list[tuple[int, str]]:
+    whole = "\n".join(line.text for line in body).strip("; \t\n")
+    rows = [row for row in re.split(r"[;\n]", whole) if row.strip()]
+    is_numpy = "." in whole and "i" not in whole and (not is_assigned or "," in whole)
+    cells: list[tuple[int, str]] = []
+    for line in body:
+        if "..." in line.text.rstrip().removesuffix("...") or re.search(r",\s*\.\.\.,|,\s*,", line.text):
+            raise SpecError(f"line {line.number}: values are left out of the list: save it in full")
+        text = _NUMPY_SCALAR.sub(r"\1", line.text.rstrip().removesuffix("..."))
+        text = join_complex(Line(line.number, text), is_numpy=is_numpy).text
+        for cell in re.finditer(r"[^\s,;]+", text):
+            cells.append((line.number, cell[0]))
+            check_count(len(cells))
+    # In MATLAB a semicolon, or the end of a line that is not continued, starts a new row of a matrix.
+    wraps = ";" not in whole and (
+        not is_assigned or all(r.rstrip().endswith((",", "...")) for r in rows[:-1])
+    )
+    if 1 < len(rows) < len(cells) and not wraps:
+        raise SpecError(f"line {body[0].number}: this is a matrix: keep one row or one column of taps")
+    return cells
