@@ -1,0 +1,62 @@
+"""Provably optimal FIR filters for magnitude specifications.
+
+The names in `__all__`, and those of `lmifir.lmi`, are the public surface. Each is imported on first use, so that
+`import lmifir` loads no solver and no plotting library.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from lmifir.errors import InfeasibleError, LmifirError, SolverError, SpecError
+
+if TYPE_CHECKING:
+    from lmifir import lmi
+    from lmifir.factor import minimum_phase, spectral_factor
+    from lmifir.io.certificates import check
+    from lmifir.io.responses import read_response
+    from lmifir.io.specs import load_spec
+    from lmifir.io.taps import read_taps, write_taps
+    from lmifir.proof.certificate import Check
+    from lmifir.spec import Array, Curve, Mask, Minimize, Slope, Spec
+    from lmifir.workflow.comparison import Comparison, compare
+    from lmifir.workflow.designing import design
+    from lmifir.workflow.results import Design, Verification
+    from lmifir.workflow.shortcuts import bandpass, bandstop, highpass, lowpass
+    from lmifir.workflow.verification import verify
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "factor": ("minimum_phase", "spectral_factor"),
+    "io.certificates": ("check",),
+    "io.responses": ("read_response",),
+    "io.specs": ("load_spec",),
+    "io.taps": ("read_taps", "write_taps"),
+    "proof.certificate": ("Check",),
+    "spec": ("Array", "Curve", "Mask", "Minimize", "Slope", "Spec"),
+    "workflow.comparison": ("Comparison", "compare"),
+    "workflow.designing": ("design",),
+    "workflow.results": ("Design", "Verification"),
+    "workflow.shortcuts": ("bandpass", "bandstop", "highpass", "lowpass"),
+    "workflow.verification": ("verify",),
+}
+
+__all__ = [
+    "Array", "Check", "Comparison", "Curve", "Design", "InfeasibleError", "LmifirError", "Mask", "Minimize", "Slope",
+    "SolverError", "Spec", "SpecError", "Verification", "bandpass", "bandstop", "check", "compare", "design",
+    "highpass", "lmi", "load_spec", "lowpass", "minimum_phase", "read_response", "read_taps", "spectral_factor",
+    "verify", "write_taps"
+]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name == "lmi":
+            return importlib.import_module("lmifir.lmi")
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(importlib.import_module(f"lmifir.{home}"), name)
+        raise AttributeError(f"module 'lmifir' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

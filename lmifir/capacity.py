@@ -15,5 +15,5 @@ MAX_CURVE_POINTS = 200_000
 MAX_FILE_BYTES = 64 * 2**20
 """Largest file that is read."""
 
-MAX_LEVEL_DB = 1000.0
-"""Largest magnitude of a level, so that a sum of three levels is still a float64 as a power."""
+MAX_LEVEL_DB = 500.0
+"""Largest magnitude of a level, so that products of a few powers stay far inside the range of float64."""

@@ -9,6 +9,16 @@ import numpy as np
 
 from lmifir._types import Floats, Taps
 from lmifir.errors import SolverError
+from lmifir.factor.autocorrelation import EXACT_RESIDUAL, first_tap_positive, grid_size, residual, sampled_power
+
+FIRST_DENSITY = 16
+"""Grid points a tap to begin with: enough when no zero is near the unit circle."""
+
+LAST_DENSITY = 1024
+"""Grid points a tap at most. Zeros on the circle gain only one bit from each doubling beyond."""
+
+MAX_GRID = 2**21
+"""Keeps each work array at 32 MB."""
 
 
 def taps_from_power(power: Floats, numtaps: int) -> Taps:
@@ -28,11 +38,16 @@ def taps_from_power(power: Floats, numtaps: int) -> Taps:
     cepstrum = np.fft.rfft(np.log(power), norm="forward").conj()
     cepstrum[[0, half]] /= 2
     taps = np.fft.ifft(np.exp(np.fft.fft(cepstrum, len(power))))[:numtaps]
-    return _first_tap_real(taps)
+    return first_tap_positive(taps)
 
 
-def _first_tap_real(taps: Taps) -> Taps:
-    """Take out the constant phase that aliasing leaves."""
-    turned = taps * np.exp(-1j * np.angle(taps[0]))
-    turned[0] = abs(taps[0])
-    return np.asarray(turned)
+def cepstral_factor(r: Taps) -> Taps:
+    """Return the factor of `r` on the first grid that makes aliasing negligible, or on the finest one."""
+    count = grid_size(FIRST_DENSITY * len(r))
+    finest = min(grid_size(LAST_DENSITY * len(r)), MAX_GRID)
+    while True:
+        taps = taps_from_power(sampled_power(r, count), len(r))
+        taps = taps if np.iscomplexobj(r) else taps.real.copy()
+        if count >= finest or residual(taps, r) <= EXACT_RESIDUAL:
+            return taps
+        count = min(4 * count, finest)

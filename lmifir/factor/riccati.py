@@ -19,12 +19,12 @@ from scipy import linalg
 
 from lmifir._types import Taps
 from lmifir.errors import SolverError
-from lmifir.factor.autocorrelation import residual
+from lmifir.factor.autocorrelation import EPS, residual
 
 MAX_DOUBLINGS = 60
 """After `2^60` steps, a zero of `H` that still matters is on the unit circle to rounding."""
 
-SETTLED = float(np.finfo(float).eps)
+SETTLED = EPS
 """A change in `X`, whose entries are at most 1, that is only rounding."""
 
 BREAKDOWN_RESIDUAL = 1e-3

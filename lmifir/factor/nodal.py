@@ -1,0 +1,112 @@
+"""Taps from a power or an amplitude that is held by its values at nodes.
+
+The autocorrelation cannot hold a deep stopband in float64, so it only gives a start. Newton's method on
+`|H|^2 = R` at the nodes (Wilson 1969),
+
+    2 Re(conj(H) dH) = R - |H|^2,
+
+keeps a minimum-phase start at minimum phase, and matches every band relative to its own level.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.linalg import blas, lapack
+
+from lmifir._types import Floats, Taps
+from lmifir.errors import SolverError
+from lmifir.factor.cepstral import taps_from_power
+from lmifir.factor.riccati import riccati_factor
+from lmifir.trigpoly.lagrange import Polynomial
+
+_RICCATI_TAPS = 200
+"""Beyond this the cepstral start with a few more Newton steps is faster."""
+_RICCATI_RANGE = 1e-13
+"""The least ratio of the lifted power's extremes that its autocorrelation still holds."""
+_OVERSAMPLING = 64
+_STEPS = 60
+
+
+def _phases(f: Floats, lags: Floats) -> Floats:
+    """`pi f k` reduced to one period before rounding, so that its error does not grow with `k`."""
+    head = np.round(f * 2.0**36) / 2.0**36
+    turns = np.outer(lags, head)
+    turns -= 2 * np.round(turns / 2)
+    turns += np.outer(lags, f - head)
+    return np.multiply(turns, np.pi, out=turns).T
+
+
+def _solve(matrix: Floats, right: Floats) -> Floats:
+    *_, solution, info = lapack.dgesv(matrix, right, overwrite_a=True)
+    if info or not np.isfinite(solution).all():
+        raise ArithmeticError("the equations for the taps are singular")
+    return np.asarray(solution)
+
+
+def symmetric_taps(amplitude: Polynomial, numtaps: int) -> Taps:
+    """The linear-phase filter with this amplitude."""
+    lags = np.arange(len(amplitude.values)) + (0.0 if numtaps % 2 else 0.5)
+    cosines = np.cos(_phases(amplitude.nodes.frequencies, lags))
+    half = _solve(cosines.copy(order="F"), amplitude.values)
+    half = (half + _solve(cosines, amplitude.values - cosines @ half)) / 2
+    return np.r_[half[:0:-1], 2 * half[0], half[1:]] if numtaps % 2 else np.r_[half[::-1], half]
+
+
+def _on_circle(power: Polynomial, count: int, indices: Floats) -> Floats:
+    """The power at `w = 2 pi indices / count`."""
+    f = (2 * indices / count + 1) % 2 - 1
+    distinct, back = np.unique(f if power.nodes.space.kind == "circle" else abs(f), return_inverse=True)
+    return power(distinct)[back]
+
+
+def _start(power: Polynomial, numtaps: int) -> tuple[Taps, str]:
+    """A factor of `(R(w - d) + R(w + d)) / 2`, which lifts every zero off the circle by about `d`."""
+    few, many = 1 << (2 * numtaps).bit_length(), 1 << (_OVERSAMPLING * numtaps).bit_length()
+    r = np.fft.ifft(_on_circle(power, few, np.arange(few, dtype=float)))[:numtaps]
+    for shift in (0.003, 0.1) if numtaps <= _RICCATI_TAPS else ():
+        lifted = r * np.cos(shift * np.arange(numtaps) / numtaps)
+        samples = np.fft.hfft(lifted, many)
+        if samples.min() > _RICCATI_RANGE * samples.max():
+            try:
+                return riccati_factor(lifted if power.nodes.space.kind == "circle" else lifted.real), "riccati"
+            except SolverError:
+                break
+    samples = np.fft.hfft(r, many)
+    deep = np.flatnonzero(samples < 1e-12 * samples.max())
+    samples[deep] = _on_circle(power, many, deep.astype(float))
+    step = round(0.04 * many / numtaps)
+    lifted = (abs(np.roll(samples, step)) + abs(np.roll(samples, -step))) / 2
+    return taps_from_power(np.maximum(lifted, 1e-40 * lifted.max()), numtaps), "cepstral"
+
+
+def minimum_phase_taps(
+    power: Polynomial, numtaps: int, tolerance: Floats, step: Callable[[str], None]
+) -> tuple[Taps, str]:
+    """The taps, matched at each node to its `tolerance` or as well as rounding allows, and the start's name."""
+    is_complex = power.nodes.space.kind == "circle"
+    start, name = _start(power, numtaps)
+    cosines = _phases(power.nodes.frequencies, np.arange(numtaps, dtype=float))
+    sines = np.sin(cosines)
+    np.cos(cosines, out=cosines)
+    # H = (real @ x) + j (imaginary @ x); a complex filter's first tap stays real.
+    if is_complex:
+        x = np.r_[start.real, start.imag[1:]]
+        real, imaginary = np.asfortranarray(np.c_[cosines, sines[:, 1:]]), np.asfortranarray(np.c_[-sines, cosines[:, 1:]])
+    else:
+        x, real, imaginary = start.real, cosines, np.negative(sines, out=sines)
+    best, least, failures = x, np.inf, 0
+    for count in range(1, _STEPS + 1):
+        step(f"factorization step {count}")
+        a, b = blas.dgemv(1.0, real, x), blas.dgemv(1.0, imaginary, x)
+        residual = power.values - (a * a + b * b)
+        error = float(abs(residual / tolerance).max())
+        failures = 0 if error < 0.8 * least else failures + 1
+        if error < least:
+            best, least = x, error
+        if least < 1 or failures > (2 if least < 1e3 else 8):
+            break
+        gain = np.hypot(a, b) + 1e-300
+        jacobian = real * (a / gain)[:, None]
+        jacobian += imaginary * (b / gain)[:, None]
+        x = x + _solve(jacobian, residual / (2 * gain))
+    return (best[:numtaps] + 1j * np.r_[0, best[numtaps:]] if is_complex else best), name

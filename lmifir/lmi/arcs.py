@@ -1,0 +1,71 @@
+"""A band as an arc of the unit circle: `cos(w - centre) >= cos(half_width)`."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from lmifir.errors import SpecError
+
+EDGE_ROUNDING = 1e-14
+"""A few roundings of `2 pi`: edges this close, to each other or to 0 or pi, are the same frequency."""
+
+
+@dataclass(frozen=True)
+class Arc:
+    """The frequencies from `low` to `high`, in radians per sample."""
+
+    low: float
+    high: float
+
+    @property
+    def centre(self) -> float:
+        return (self.low + self.high) / 2
+
+    @property
+    def half_width(self) -> float:
+        return (self.high - self.low) / 2
+
+    @property
+    def is_point(self) -> bool:
+        return self.high - self.low <= EDGE_ROUNDING
+
+    @property
+    def is_circle(self) -> bool:
+        return self.high - self.low >= 2 * math.pi - EDGE_ROUNDING
+
+    def folded(self) -> "Arc":
+        """Return the arc within `[0, pi]` on which an even function takes the same values."""
+        edges = sorted(abs(math.remainder(edge, 2 * math.pi)) for edge in (self.low, self.high))
+        return Arc(0.0 if self._holds(0.0) else edges[0], math.pi if self._holds(math.pi) else edges[1])
+
+    def mirrored(self) -> "Arc":
+        """Return a folded arc together with its mirror image if they touch, and otherwise alone."""
+        if self.low == 0:
+            return Arc(-self.high, self.high)
+        return Arc(self.low, 2 * math.pi - self.low) if self.high == math.pi else self
+
+    def _holds(self, frequency: float) -> bool:
+        return abs(math.remainder(frequency - self.centre, 2 * math.pi)) <= self.half_width + EDGE_ROUNDING
+
+
+def as_arc(band: Any) -> Arc:
+    """Return the arc of a pair of edges, or the whole circle for `None`."""
+    if band is None:
+        return Arc(-math.pi, math.pi)
+    try:
+        edges = np.asarray(band)
+    except ValueError:
+        edges = np.empty(0)
+    if edges.shape != (2,) or edges.dtype.kind not in "iuf" or not np.isfinite(edges).all():
+        raise SpecError(f"band must be two finite frequencies (low, high), not {band!r}")
+    low, high = float(edges[0]), float(edges[1])
+    if low > high:
+        raise SpecError(f"band ({low:g}, {high:g}) runs backwards; to cross pi, add 2 pi to its upper edge")
+    if max(-low, high, high - low) > 2 * math.pi + EDGE_ROUNDING:
+        raise SpecError(
+            f"band ({low:g}, {high:g}) must lie within [-2 pi, 2 pi] and span 2 pi at most: "
+            "its unit is radians per sample"
+        )
+    return Arc(low, high)

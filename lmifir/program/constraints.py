@@ -1,0 +1,145 @@
+"""Each kind of constraint as rows of slack, which are nonnegative where it holds, in a frame's unknowns."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.fft
+
+from lmifir._types import Band, Floats
+from lmifir.program.conic import Block, Norm, Squares
+from lmifir.program.corridor import MARGIN, margin_of
+from lmifir.program.frame import Frame
+from lmifir.program.model import Average, Bound, SlopeBound
+from lmifir.trigpoly.points import chebyshev, fekete, orthonormal_basis
+from lmifir.trigpoly.squares import WIDEST_ARC, Chart, square_bases
+
+SAMPLED_MARGIN = 100.0
+"""Constraints that are held at samples keep this many margins, so that few rounds of added samples suffice."""
+_EVEN_SIZES = 1e3
+"""A slack whose size varies by less than this over its band needs no weighted basis."""
+_NEGLIGIBLE = 1e-3 * MARGIN
+"""Chebyshev coefficients of a slack below this are rounding: on a narrow band, most of them are."""
+
+
+@dataclass(frozen=True, eq=False)
+class Slack:
+    """Rows of slack, the size by which each is to be divided, and the margin that each is to keep."""
+
+    rows: Floats
+    size: Floats
+    margin: Floats
+
+    def block(self, tightened: bool) -> Block:
+        constant = self.rows[:, -1] - self.margin if tightened else self.rows[:, -1]
+        return Block(self.rows[:, :-1] / self.size[:, None], constant / self.size)
+
+
+def _size(rows: Floats) -> Floats:
+    largest = abs(rows).max(axis=1) + 1e-300
+    return np.asarray(largest * np.maximum(np.linalg.norm(rows / largest[:, None], axis=1), 1))
+
+
+def bound_slack(frame: Frame, bound: Bound, f: Floats, sampled: bool = True) -> Slack:
+    moving = frame.factor(bound.factor) * (frame.state.cap if bound.role == "cap" else 1)
+    values, base = frame.rows(frame.nodes.basis(f)), bound.base_at(f)
+    rows = bound.side * (np.outer(base, moving) - values)
+    level, size = abs(base * moving[-1]), _size(rows)
+    scale = np.minimum(size, level) if bound.role != "zero" else size
+    margin = margin_of(frame.program, frame.state, scale, level)
+    if sampled:
+        margin = np.maximum(margin, np.minimum(SAMPLED_MARGIN * frame.program.backoff * MARGIN, 0.1) * scale)
+    return Slack(rows, size, margin)
+
+
+def slope_anchor(frame: Frame, values: Floats) -> Floats:
+    """The gain at which the tangent of `sqrt(R)` is taken."""
+    return np.sqrt(np.maximum(values, MARGIN * frame.scale.min()))
+
+
+def slope_slack(frame: Frame, slope: SlopeBound, f: Floats, anchor: Floats) -> Slack:
+    nodes = frame.nodes
+    rise = nodes.slope_basis(f) * (1 if slope.kind == "monotone" else nodes.space.slope_carrier(f)[:, None])
+    if slope.kind == "octave":
+        rows = slope.side * frame.rows(slope.value * nodes.basis(f) - f[:, None] * rise)
+    elif slope.kind == "monotone" or frame.program.amplitude:
+        rows = -slope.side * frame.rows(rise)
+        rows[:, -1] += slope.value
+    else:
+        rows = frame.rows(slope.value * nodes.basis(f) / anchor[:, None] - slope.side * rise)
+        rows[:, -1] += slope.value * anchor
+    size = _size(rows)
+    return Slack(rows, size, min(10 * frame.program.backoff * MARGIN, 0.1) * size)
+
+
+def _on_basis(frame: Frame, average: Average) -> Floats:
+    parts = np.array_split(np.arange(len(average.weights)), 1 + len(average.weights) // 2048)
+    return np.sum([average.weights[k] @ frame.nodes.basis(average.frequencies[k]) for k in parts], axis=0)  # type: ignore[no-any-return]
+
+
+def average_slack(frame: Frame, average: Average) -> Slack:
+    """For the power, of which an average is a linear function."""
+    limit = average.base * frame.factor(average.factor)
+    rows = average.side * (limit - frame.rows(_on_basis(frame, average)[None]))
+    size, level = _size(rows), abs(limit[-1:])
+    return Slack(rows, size, margin_of(frame.program, frame.state, np.minimum(size, level), level))
+
+
+def root_rows(frame: Frame, average: Average) -> Floats:
+    """Rows whose 2-norm is the root of an amplitude's energy."""
+    return np.sqrt(average.weights)[:, None] * frame.rows(frame.nodes.basis(average.frequencies))
+
+
+def energy_cone(frame: Frame, average: Average, tightened: bool) -> Norm:
+    limit = average.base * frame.factor(average.factor)
+    rows = np.vstack([limit, root_rows(frame, average)]) / limit[-1]
+    if tightened:
+        rows[0, -1] -= margin_of(frame.program, frame.state, limit[-1:], limit[-1:])[0] / limit[-1]
+    return Norm(rows[:, :-1], rows[:, -1])
+
+
+def exact_blocks(frame: Frame, bound: Bound) -> list[Block]:
+    """A constant bound at every frequency of its band."""
+    low, high = bound.band
+    if low == high:
+        return [bound_slack(frame, bound, np.array([low]), sampled=False).block(True)]
+    too_wide = frame.program.space.kind == "circle" and high - low > WIDEST_ARC
+    bands = [(low, (low + high) / 2), ((low + high) / 2, high)] if too_wide else [bound.band]
+    return [_squares(frame, bound, band) for band in bands]
+
+
+def _squares(frame: Frame, bound: Bound, band: Band) -> Squares:
+    chart = Chart(frame.program.space, band)
+    u = chebyshev(chart.degree + 1)
+    slack = bound_slack(frame, bound, chart.frequencies(u), sampled=False)
+    if slack.size.max() < _EVEN_SIZES * slack.size.min():
+        size = np.full(len(u), float(np.median(slack.size)))
+        if chart.is_polynomial and len(u) > 16:
+            terms = abs(scipy.fft.dct(slack.rows[:, :-1] / slack.size.min(), 1, axis=0)).max(axis=1) / len(u)
+            u = chebyshev(min(len(u), int(np.flatnonzero(terms > _NEGLIGIBLE).max(initial=0)) + 4))
+            slack, size = bound_slack(frame, bound, chart.frequencies(u), sampled=False), size[: len(u)]
+    else:
+        u = chebyshev(4 * chart.degree + 40)
+        z, root = chart.variable(u)
+        size = bound_slack(frame, bound, chart.frequencies(u), sampled=False).size
+        u = u[fekete(orthonormal_basis(z, root**2 / size * size.min(), chart.degree + 1))]
+        slack = bound_slack(frame, bound, chart.frequencies(u), sampled=False)
+        size = slack.size
+    z, root = chart.variable(u)
+    weight = root / np.sqrt(size / size.min())
+    bases = square_bases(z, weight)
+    # The margin must itself be a positive polynomial: a multiple of the one whose Gram matrices are the identity.
+    shape = np.sum([(basis**2).sum(axis=1) for basis in bases], axis=0)
+    rows = slack.rows / size[:, None]
+    return Squares(rows[:, :-1], rows[:, -1] - shape * float((slack.margin / size).max()), bases, z, weight)
+
+
+def limit_rows(frame: Frame) -> Block:
+    """The floor under the level, and the limits of the gains."""
+    program, state, first = frame.program, frame.state, len(frame.scale)
+    rows = np.zeros((1 + 2 * len(state.gains), frame.columns))
+    below = program.floor - state.level
+    rows[0, -2:] = 1, -(np.expm1(program.rate * below) / program.rate if program.origin is None else below) / frame.unit
+    for k, gain in enumerate(state.gains):
+        for row, side, limit in zip((2 * k + 1, 2 * k + 2), (-1, 1), program.gain_limits, strict=True):
+            rows[row, [first + k, -1]] = -side, side * (limit / gain - 1) / frame.gain_unit + MARGIN
+    return Slack(rows, _size(rows), np.zeros(len(rows))).block(False)

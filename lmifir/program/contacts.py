@@ -1,0 +1,104 @@
+"""Where a polynomial comes closest to its corridor, or leaves it.
+
+The error at a frequency is `(P - centre) / (bound - centre)`: 0 in the middle of the corridor, 1 on its tightened bound.
+"""
+
+import dataclasses
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from lmifir._types import Band, Floats
+from lmifir.program.corridor import Corridor, Landmarks, margin_of, size_of
+from lmifir.program.model import Program, State
+from lmifir.trigpoly.extrema import local_maxima, scan_grid
+from lmifir.trigpoly.lagrange import Polynomial
+
+
+@dataclass(frozen=True, eq=False)
+class Contacts:
+    """Frequencies, each with the side of the corridor that it is near."""
+
+    f: Floats
+    side: Floats
+    value: Floats
+    ripple: Floats
+    """The size of `P` nearby: the scale of `R >= 0` where the corridor is far wider than `P`."""
+    spacing: Floats
+    """About a third of the distance to the next extremum."""
+
+    def __getitem__(self, index: Any) -> "Contacts":
+        return Contacts(*(getattr(self, field.name)[index] for field in dataclasses.fields(self)))
+
+    @staticmethod
+    def joined(parts: Sequence["Contacts"]) -> "Contacts":
+        names = [field.name for field in dataclasses.fields(Contacts)]
+        return Contacts(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
+
+
+@dataclass(frozen=True, eq=False)
+class Aim:
+    """For each contact: its tightened bound, the centre from which its error counts, and the tightening."""
+
+    bound: Floats
+    centre: Floats
+    margin: Floats
+
+    def error(self, values: Floats) -> Floats:
+        return (values - self.centre) / (self.bound - self.centre)
+
+
+def _centre(program: Program, marks: Landmarks, lower: Floats, upper: Floats, side: Any) -> Floats:
+    """Outside passbands, centres are shared across band edges, where the polynomial cannot jump."""
+    held, size = np.maximum(lower, -upper), size_of(lower, upper)
+    bound = np.where(side > 0, upper, lower)
+    in_passband = np.where(lower > 0, lower + size / 2, upper - size / 2)
+    low = 0.0 if program.amplitude else np.minimum(marks.stop, size) / 2
+    high = np.sign(bound) * np.minimum(marks.passband[1], abs(bound) - np.minimum(marks.ripple, abs(bound)) / 2)
+    centre = np.where(held > 0, in_passband, np.where(abs(bound) > marks.passband[0], high, low))
+    return np.where(upper > lower, centre, bound - side * size / 2)
+
+
+def aim_at(program: Program, state: State, marks: Landmarks, corridor: Corridor, contacts: Contacts) -> Aim:
+    lower, upper = corridor.at(state)
+    side, size = contacts.side, size_of(lower, upper)
+    bound = np.where(side > 0, upper, lower)
+    size = np.where(bound == 0, np.minimum(size, np.maximum(contacts.ripple, marks.stop)), size)
+    margin = margin_of(program, state, size, bound)
+    centre, bound = _centre(program, marks, lower, upper, side), bound - side * margin
+    return Aim(bound, np.where(side * (bound - centre) > margin, centre, bound - side * margin), margin)
+
+
+def find_contacts(
+    program: Program, state: State, marks: Landmarks, polynomial: Polynomial, floor: float, refinements: int = 2
+) -> Contacts:
+    """The local maxima of the error, on either side, that are above about `floor`."""
+
+    def error(segment: Band, side: int, f: Floats, values: Floats | None = None) -> Floats:
+        lower, upper = Corridor(program, f, segment).at(state)
+        centre = _centre(program, marks, lower, upper, side)
+        values = polynomial(f) if values is None else values
+        return ((values - centre) / ((upper if side > 0 else lower) - centre)).clip(-1e150, 1e150)
+
+    parts = []
+    for segment in program.segments:
+        if segment[0] == segment[1]:
+            f = np.array(segment)
+            parts.append(Contacts(f, np.array([1.0, -1.0]), f, np.zeros(2), np.zeros(2)))
+            continue
+        grid = scan_grid(polynomial.nodes, segment, program.corners)
+        values = polynomial(grid)
+        ripple = sliding_window_view(np.pad(abs(values), 3, mode="edge"), 7).max(axis=1)
+        for side in (1, -1):
+            found = local_maxima(partial(error, segment, side), grid, error(segment, side, grid, values), floor, refinements)
+            f = found.frequencies
+            parts.append(Contacts(f, np.full(len(f), float(side)), f, np.interp(f, grid, ripple), found.widths))
+    contacts = Contacts.joined(parts)
+    if program.space.kind == "half":
+        contacts = contacts[contacts.f < 1]
+    f = np.where(contacts.f == 1, -1, contacts.f) if program.space.kind == "circle" else contacts.f
+    return dataclasses.replace(contacts, f=f, value=polynomial(f))

@@ -1,0 +1,138 @@
+"""The corridor `lower(f) <= P(f) <= upper(f)` that a program's bounds leave, and the margins kept inside it."""
+
+import dataclasses
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from lmifir._types import Band, Floats
+from lmifir.program.model import Program, State
+from lmifir.trigpoly.lagrange import Polynomial
+from lmifir.trigpoly.points import band_points, chebyshev
+
+MARGIN = 1e-8
+"""Every constraint is tightened by this share of its own scale, so that rounding cannot break it."""
+_LEVEL_MARGIN = 4e-12
+"""And by this share of its level, which is what the proof resolves cheaply."""
+_TAP_NOISE = 6 * np.finfo(float).eps
+"""The error of H after factorization and rounding, over the 2-norm of the taps."""
+_DYNAMIC_RANGE = 2e11
+"""The largest gain in a free gap, over the finest tolerance on the gain, that float64 taps can carry: 226 dB."""
+
+
+class Corridor:
+    """A program's bounds at fixed frequencies. With `within`, only the bounds that cover that whole segment."""
+
+    def __init__(self, program: Program, f: Floats, within: Band | None = None) -> None:
+        self._size, self._parts = len(f), []
+        wraps = program.space.kind == "circle" and within is None
+        for bound in program.bounds:
+            low, high = bound.band
+            if within is not None and not (low <= within[0] and within[1] <= high):
+                continue
+            for image in (f, np.where(abs(f) == 1, -f, np.nan)) if wraps else (f,):
+                inside = np.flatnonzero((image >= low) & (image <= high))
+                if len(inside):
+                    self._parts.append((bound, inside, bound.base_at(image[inside])))
+
+    def at(self, state: State) -> tuple[Floats, Floats]:
+        lower, upper = np.full(self._size, -np.inf), np.full(self._size, np.inf)
+        for bound, inside, base in self._parts:
+            side, tighter = (upper, np.minimum) if bound.side > 0 else (lower, np.maximum)
+            side[inside] = tighter(side[inside], base * bound.multiple(state))
+        return lower, upper
+
+
+def width_of(lower: Floats, upper: Floats) -> Floats:
+    """The corridor's width; where it is closed or crossed, a small positive stand-in."""
+    return np.where(upper > lower, upper - lower, abs(upper - lower) + 1e-9 * abs(upper))
+
+
+def size_of(lower: Floats, upper: Floats) -> Floats:
+    """The width, but in a passband no more than the level: a passband with no ceiling is not wide."""
+    held = np.maximum(lower, -upper)
+    return np.minimum(width_of(lower, upper), np.where(held > 0, held, np.inf))
+
+
+def margin_of(program: Program, state: State, size: Floats, level: Floats) -> Floats:
+    """By how much a bound at `level` is tightened, where `P` varies on the scale `size`."""
+    noise = state.noise if program.amplitude else 2 * state.noise * np.sqrt(np.maximum(abs(level), size))
+    return np.minimum(program.backoff * (MARGIN * size + _LEVEL_MARGIN * abs(level) + noise), size / 4)
+
+
+def candidates(program: Program) -> Floats:
+    """Frequencies among which good interpolation nodes can be found, whatever the corridor."""
+    space, (low, high) = program.space, program.space.domain
+    parts = []
+    for band in program.segments:
+        count = math.ceil(6 * space.size * (band[1] - band[0]) / (high - low)) + min(3 * space.size + 2, 100)
+        parts.append(band_points(space, band, chebyshev(count)))
+    return usable(program, np.concatenate(parts))
+
+
+def usable(program: Program, f: Floats) -> Floats:
+    """Sorted and distinct as points of the space, without the one at which every member vanishes."""
+    if program.space.kind == "circle":
+        f = np.where(f == 1, -1, f)
+    return np.unique(f[f < 1] if program.space.kind == "half" else f)
+
+
+@dataclass(frozen=True)
+class Landmarks:
+    """The extremes of a program's corridor at one level."""
+
+    cap: float
+    """The largest `abs(P)` that float64 taps can carry beside the finest part of the corridor."""
+    top: float
+    """The highest level that the spec mentions."""
+    stop: float
+    """The least width outside the passbands."""
+    passband: Band
+    """The lowest floor and the highest centre of any passband, as magnitudes."""
+    ripple: float
+    """The least size of a passband."""
+
+
+class Survey:
+    """Finds the landmarks of a program at any level."""
+
+    def __init__(self, program: Program) -> None:
+        self._program = program
+        edges = np.array(program.segments)
+        self._corridor = Corridor(program, np.r_[edges.ravel(), edges.mean(axis=1), program.corners])
+
+    def landmarks(self, state: State) -> Landmarks:
+        lower, upper = self._corridor.at(dataclasses.replace(state, cap=math.inf))
+        size, held = size_of(lower, upper), np.maximum(lower, -upper).clip(0)
+        passing, known = held > 0, np.isfinite(size)
+        level = np.where(passing, held + size, size)[known]
+        top = float(level.max(initial=0)) or 1.0
+        if self._program.amplitude:
+            cap = _DYNAMIC_RANGE * float(size[known].min(initial=top))
+        else:
+            cap = _DYNAMIC_RANGE**2 * float((size[known] ** 2 / level).min(initial=top))
+        return Landmarks(
+            max(min(cap, self._program.largest_cap * top), top),
+            top,
+            float(size[~passing].min(initial=float(level.min(initial=top)))),
+            (float(held[passing].min(initial=np.inf)), float((held + size / 2)[passing].max(initial=0))),
+            float(size[passing].min(initial=np.inf)),
+        )
+
+    def settled(self, state: State, polynomial: Polynomial | None = None) -> State:
+        """The state with its cap and noise brought up to date.
+
+        The cap moves only when it is far off, and then half way: it and the level pull each other in circles.
+        """
+        marks = self.landmarks(state)
+        cap = marks.cap
+        if polynomial is not None and self._program.largest_cap == math.inf and math.isfinite(state.cap):
+            ratio = cap / state.cap
+            cap = max(marks.top, state.cap if 0.25 < ratio < 4 else state.cap * math.sqrt(ratio))
+        mean = marks.passband[1] ** (2 if self._program.amplitude else 1) / 2
+        if polynomial is not None:
+            values = np.minimum(abs(polynomial(np.linspace(*self._program.space.domain, 199))), cap)
+            mean = float(np.mean(values**2 if self._program.amplitude else values))
+        noise = _TAP_NOISE * math.sqrt(mean)
+        return dataclasses.replace(state, cap=cap, noise=state.noise if 0.7 * noise < state.noise < 1.4 * noise else noise)

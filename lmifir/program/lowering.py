@@ -1,0 +1,199 @@
+"""A spec as a `Program`."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from lmifir._types import Floats
+from lmifir.program.frequencies import FrequencyMap, Stretch
+from lmifir.program.model import NEPERS_PER_DB, Average, Bound, Factor, Program, SlopeBound, State
+from lmifir.program.quadrature import quadrature
+from lmifir.spec import Spec
+from lmifir.spec.limits import Limit, complement, limits_of, mask_limits, passbands, slope_limits, union
+from lmifir.spec.model import is_complex
+from lmifir.trigpoly.lagrange import Space
+
+Goal = Literal["objective", "margin", "missing"]
+"""The spec's own objective; the masks' widening, each in units of its own half width; their widening in dB."""
+
+FLOOR_DB = -220.0
+"""The deepest level sought, below the passband. Float64 taps hold it to about 0.001 dB."""
+_FIT_FLOORS = {"deviation": 1e-5, "band_average": 2e-4, "squared_error": -70.0}
+"""The least errors sought, in the objective's dB: far inside any gap, yet wider than rounding."""
+_MARGIN_FLOOR = -0.5
+"""With no objective, a filter that uses half of every corridor is good enough."""
+_ONE_SIDED_DB = 6.0
+"""The half width given to a bound that has no partner."""
+
+
+def space_of(spec: Spec, numtaps: int) -> Space:
+    if is_complex(spec):
+        return Space("circle", 2 * numtaps - 1)
+    if spec.phase == "linear":
+        return Space("cosine" if numtaps % 2 else "half", (numtaps + 1) // 2)
+    return Space("cosine", numtaps)
+
+
+@dataclass(frozen=True, eq=False)
+class Lowering:
+    """One spec at one length, with one sign for each passband if the phase is linear."""
+
+    spec: Spec
+    numtaps: int
+    signs: tuple[int, ...] = ()
+
+    @property
+    def amplitude(self) -> bool:
+        return self.spec.phase == "linear"
+
+    @property
+    def per_db(self) -> float:
+        """Nepers of `P` in one decibel."""
+        return NEPERS_PER_DB / 2 if self.amplitude else NEPERS_PER_DB
+
+    @property
+    def reference_db(self) -> float:
+        """The level that the program calls 1, so that overall gain does not matter."""
+        limits, moved = limits_of(self.spec), self._gains_db()
+        held = [(lim, moved[lim.gain] if lim.gain is not None else 0) for lim in limits if lim.side < 0]
+        if held:
+            return max(float(limit.level_db(limit.knots()).max()) + gain for limit, gain in held)
+        return min((float(lim.level_db(lim.knots()).min()) for lim in limits), default=0.0) - 2 * _ONE_SIDED_DB
+
+    def program(self, goal: Goal) -> Program:
+        limits = limits_of(self.spec) if goal == "objective" else mask_limits(self.spec)
+        frequencies, reference = FrequencyMap(self.spec), self.reference_db
+        space = space_of(self.spec, self.numtaps)
+        bounds: list[Bound] = []
+        averages: list[Average] = []
+        for limit in limits:
+            factor = self._factor(limit, goal, limits)
+            own = reference - (self.level_offset_db() if limit.role == "objective" else 0)
+            if limit.measure == "point":
+                bounds += self._bounds(limit, factor, frequencies, own)
+            else:
+                base = math.exp(self.per_db * (sum(limit.constants_db) - own))
+                rule = quadrature(limit, frequencies, self.numtaps)
+                averages.append(Average(*rule, limit.side, base, factor, limit.label))
+                bounds += self._guides(limit, averages[-1], frequencies)
+        if not any(limit.side < 0 for limit in limits):
+            # Nothing holds the gain up, and the zero filter helps nobody.
+            bounds.append(Bound((0.0, 0.0), -1, 1.0, Factor(-_ONE_SIDED_DB * self.per_db)))
+        bounds += self._implied(bounds, space)
+        floor, origin, level = self._levels(goal)
+        gains = self._gains_db() if goal == "objective" else ()
+        low, high = (self.spec.minimize and self.spec.minimize.gain_db) or (0.0, 0.0)
+        start = State(level, tuple(math.exp(self.per_db * gain) for gain in gains))
+        slopes = tuple(self._slopes(frequencies, reference))
+        gain_limits = math.exp(self.per_db * low), math.exp(self.per_db * high)
+        return Program(space, self.amplitude, tuple(bounds), tuple(averages), slopes, start, floor, origin, gain_limits)
+
+    def level_offset_db(self) -> float:
+        """What is added to the program's level to give the spec's objective."""
+        return self.reference_db if self.spec.minimize and self.spec.minimize.kind in ("peak", "energy") else 0.0
+
+    def _levels(self, goal: Goal) -> tuple[float, float | None, float]:
+        """The floor, the origin and the first guess."""
+        minimize = self.spec.minimize
+        if goal != "objective" or minimize is None:
+            return (_MARGIN_FLOOR, -1.0, _MARGIN_FLOOR) if goal == "margin" else (0.0, -1e-3, 0.0)
+        if minimize.kind in ("peak", "energy"):
+            weight = max(minimize.weights_db or [0.0])
+            return FLOOR_DB + weight, None, weight - 40
+        if minimize.kind == "squared_error":
+            gain = max(self._gains_db(), default=0.0)
+            return _FIT_FLOORS[minimize.kind] + gain, None, gain - 10
+        return _FIT_FLOORS[minimize.kind] * max(minimize.weights or [1]), 0.0, 0.5 * min(minimize.weights or [1])
+
+    def _gains_db(self) -> tuple[float, ...]:
+        """A first guess that brings the responses to one mean level."""
+        minimize = self.spec.minimize
+        if minimize is None or minimize.gain_db is None:
+            return ()
+        low, high = minimize.gain_db
+        if minimize.gain == "common":
+            return (min(max(0.0, low), high),)
+        levels = {lim.gain: np.mean(lim.level_db(lim.knots())) for lim in limits_of(self.spec) if lim.gain is not None}
+        means = np.array([levels[k] for k in sorted(levels)])
+        return tuple(np.clip((low + high) / 2 + means.mean() - means, low, high).tolist())
+
+    def _factor(self, limit: Limit, goal: Goal, limits: Sequence[Limit]) -> Factor:
+        if limit.role == "squared":
+            return Factor(NEPERS_PER_DB, limit.side, limit.gain)
+        if limit.role == "objective":
+            return Factor(limit.side * self.per_db / limit.weight, gain=limit.gain)
+        if goal == "objective":
+            return Factor()
+        return Factor(limit.side * self.per_db * (_half_width_db(limit, limits) if goal == "margin" else 1))
+
+    def _sign(self, limit_band: tuple[float, float]) -> int:
+        pairs = zip(passbands(limits_of(self.spec)), self.signs, strict=False)
+        return next((sign for (low, high), sign in pairs if low <= limit_band[0] <= high), 1)
+
+    def _bounds(self, limit: Limit, factor: Factor, frequencies: FrequencyMap, reference: float) -> Iterator[Bound]:
+        if not self.amplitude:
+            signs: tuple[int, ...] = (1,)
+        else:
+            signs = (1, -1) if limit.side > 0 else (self._sign(limit.band),)
+        for stretch, sign in itertools.product(frequencies.stretches(limit.band), signs):
+            base = self._base(limit, stretch, sign, reference)
+            corners = frequencies.unwrapped(limit.knots()[1:-1]) - stretch.shift
+            corners = corners[(corners > stretch.band[0]) & (corners < stretch.band[1])]
+            # An upper limit on the far side of a passband's amplitude is no part of a proof, so it has no label.
+            label = limit.label if limit.side < 0 or sign == self._sign(limit.band) else None
+            yield Bound(stretch.band, limit.side * sign, base, factor, label=label, corners=corners)
+
+    def _base(self, limit: Limit, stretch: Stretch, sign: int, reference: float) -> float | Callable[[Floats], Floats]:
+        per_db = self.per_db
+        if not limit.curves:
+            return sign * math.exp(per_db * (sum(limit.constants_db) - reference))
+        return lambda f: sign * np.exp(per_db * (limit.level_db(stretch.position(f)) - reference))
+
+    def _guides(self, limit: Limit, average: Average, frequencies: FrequencyMap) -> Iterator[Bound]:
+        """A rough ceiling on `P` that follows from an upper bound on an average."""
+        if limit.side < 0:
+            return
+        ratio = (self.numtaps if limit.measure == "taps" else 10) / average.weights.sum()
+        base = average.base * (math.sqrt(ratio) if self.amplitude else ratio)
+        bands = [stretch.band for band in limit.bands for stretch in frequencies.stretches(band)]
+        for band in [space_of(self.spec, self.numtaps).domain] if limit.measure == "taps" else bands:
+            for side in (1, -1) if self.amplitude else (1,):
+                yield Bound(band, side, side * base, average.factor, "guide")
+
+    def _implied(self, bounds: Sequence[Bound], space: Space) -> Iterator[Bound]:
+        """`R >= 0` wherever no limit implies it, and a cap wherever nothing bounds `P`."""
+        for side in (1, -1) if self.amplitude else (1,):
+            for gap in complement([bound.band for bound in bounds if bound.side == side], space.domain):
+                yield Bound(gap, side, float(side), role="cap", in_gap=True)
+        if not self.amplitude:
+            spoken = [bound.band for bound in bounds if bound.role == "limit" or bound.band != space.domain]
+            held = [bound.band for bound in bounds if bound.side < 0 and not bound.factor.added]
+            gaps = complement(spoken, space.domain)
+            for band in complement([band for band in held if band[0] < band[1]] + gaps, space.domain):
+                yield Bound(band, -1, 0.0, role="zero")
+            for gap in union(gaps):
+                yield Bound(gap, -1, 0.0, role="zero", in_gap=True)
+
+    def _slopes(self, frequencies: FrequencyMap, reference: float) -> Iterator[SlopeBound]:
+        for limit in slope_limits(self.spec):
+            sign, (stretch,) = self._sign(limit.band) if self.amplitude else 1, frequencies.stretches(limit.band)
+            if limit.kind == "octave":
+                value = limit.value * self.per_db / math.log(2)
+            else:
+                value = abs(limit.value) * (self.spec.fs or 2) / 2 * 10 ** (-reference / 20)
+            yield SlopeBound(stretch.band, limit.side * sign, limit.kind, value, limit.label)
+
+
+def _half_width_db(limit: Limit, limits: Sequence[Limit]) -> float:
+    """Half the least distance to a limit from the other side."""
+    width = 2 * _ONE_SIDED_DB
+    for other in limits:
+        low, high = max(limit.band[0], other.band[0]), min(limit.band[1], other.band[1])
+        if other.side != limit.side and other.measure == limit.measure == "point" and low <= high:
+            f = np.clip(limit.knots() + other.knots(), low, high)
+            width = min(width, float((limit.side * (limit.level_db(f) - other.level_db(f))).min()))
+    return max(width / 2, 1e-9)

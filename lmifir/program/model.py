@@ -1,0 +1,184 @@
+"""The standard form.
+
+    minimize t   over P in a space of trigonometric polynomials, and gains g within their limits,
+    such that    side * P(f)       <= side * base(f) * factor(t, g)   for every f in each bound's band
+                 side * average(P) <= side * base * factor(t, g)      for each average
+                 and the slope limits hold.
+
+`P` is the power, or for linear phase the amplitude, in units of a reference level. `f` is a fraction of Nyquist.
+Raising `t` loosens every constraint or leaves it alone.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from lmifir._types import Band, Floats
+from lmifir.trigpoly.lagrange import Polynomial, Space
+
+NEPERS_PER_DB = math.log(10) / 10
+"""Of power."""
+
+
+@dataclass(frozen=True)
+class State:
+    """The level `t` and what goes with it while a solver works."""
+
+    level: float
+    gains: tuple[float, ...] = ()
+    cap: float = math.inf
+    """The bound on `abs(P)` where the spec has none."""
+    noise: float = 0.0
+    """The error in H that float64 taps will bring."""
+
+
+@dataclass(frozen=True)
+class Factor:
+    """`g * exp(rate * t)`, or with `added` the sum `g + added * exp(rate * t)`. `g` is 1 unless `gain` names one."""
+
+    rate: float = 0.0
+    added: float = 0.0
+    gain: int | None = None
+
+    def parts(self, state: State) -> tuple[float, float, float]:
+        """The value, its derivative in `t`, and its derivative in `log g`."""
+        growth = math.exp(min(self.rate * state.level, 300))
+        gain = 1.0 if self.gain is None else state.gains[self.gain]
+        if self.added:
+            return gain + self.added * growth, self.added * growth * self.rate, gain
+        return gain * growth, gain * growth * self.rate, gain * growth
+
+    def __call__(self, state: State) -> float:
+        return self.parts(state)[0]
+
+
+@dataclass(frozen=True, eq=False)
+class Bound:
+    """A bound on every value of `P` in a band."""
+
+    band: Band
+    side: int
+    base: float | Callable[[Floats], Floats]
+    factor: Factor = Factor()
+    role: Literal["limit", "zero", "cap", "guide"] = "limit"
+    """From the spec; `R >= 0`; a multiple of `State.cap`; or a guess at the size of `P` that binds nothing."""
+    label: str | None = None
+    corners: Floats = field(default_factory=lambda: np.empty(0))
+    in_gap: bool = False
+    """Whether nothing in the spec speaks of this band, so that the bound seldom binds."""
+
+    def base_at(self, f: Floats) -> Floats:
+        return self.base(f) if callable(self.base) else np.full(len(f), self.base)
+
+    def multiple(self, state: State) -> float:
+        return state.cap if self.role == "cap" else self.factor(state)
+
+
+@dataclass(frozen=True, eq=False)
+class Average:
+    """A bound on `weights @ P(frequencies)`; for an amplitude, on the square root of `weights @ P^2`."""
+
+    frequencies: Floats
+    weights: Floats
+    side: int
+    base: float
+    factor: Factor
+    label: str
+
+
+@dataclass(frozen=True, eq=False)
+class SlopeBound:
+    """`side * P'` is at most 0; or `side * value * P / f`; or `value` times the derivative of `P` in the gain."""
+
+    band: Band
+    side: int
+    kind: Literal["monotone", "octave", "gain"]
+    value: float
+    label: str
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    space: Space
+    amplitude: bool
+    bounds: tuple[Bound, ...]
+    averages: tuple[Average, ...]
+    slopes: tuple[SlopeBound, ...]
+    start: State
+    floor: float
+    """No level below this is sought."""
+    origin: float | None
+    """The level at which the corridors close; None if they close only as `t` goes to minus infinity."""
+    gain_limits: Band = (1.0, 1.0)
+    largest_cap: float = math.inf
+    backoff: float = 1.0
+    """A multiple of the margins by which every constraint is tightened."""
+    tolerance: float = 1e-4
+    """How closely the least level is wanted."""
+    enough: float = math.inf
+    """A solver may stop once it knows that the least level is above this."""
+
+    @property
+    def is_pointwise(self) -> bool:
+        """Whether it is a corridor for `P` and nothing else."""
+        return not (self.averages or self.slopes or self.start.gains)
+
+    @cached_property
+    def rate(self) -> float:
+        factors = [bound.factor for bound in self.bounds] + [average.factor for average in self.averages]
+        return max(abs(factor.rate) for factor in factors)
+
+    def unit(self, level: float) -> float:
+        """A change of level that changes the corridors by about their own width."""
+        return 1 / self.rate if self.origin is None else min(1 / self.rate, level - self.origin)
+
+    def widened(self, level: float, ratio: float) -> float:
+        """The level at which the corridors are about `ratio` times as wide, but not below the floor."""
+        if self.origin is None:
+            return max(self.floor, level + math.log(ratio) / self.rate)
+        return max(self.floor, self.origin + (level - self.origin) * ratio)
+
+    @cached_property
+    def segments(self) -> list[Band]:
+        """The domain cut at every band edge, and every band that is a single frequency."""
+        bands = [bound.band for bound in self.bounds]
+        edges = sorted({*self.space.domain, *(edge for band in bands for edge in band)})
+        return sorted({*zip(edges, edges[1:], strict=False), *(band for band in bands if band[0] == band[1])})  # noqa: RUF007
+
+    @cached_property
+    def corners(self) -> Floats:
+        return np.unique(np.concatenate([bound.corners for bound in self.bounds]))
+
+
+@dataclass(frozen=True)
+class Multiplier:
+    """The weight of one constraint in a dual solution. With no label it weighs `P(f)` itself, and has a sign."""
+
+    value: float
+    f: float = 0.0
+    label: str | None = None
+    anchor: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Dual:
+    """Multipliers whose constraints add up to a combination of the values at `nodes`."""
+
+    nodes: Floats
+    multipliers: tuple[Multiplier, ...]
+    binding: tuple[float, ...] = ()
+    """The frequencies that carry weight."""
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """`status` is "solved", "floor" (feasible at the floor), "above" (stopped past `enough`) or "infeasible"."""
+
+    status: Literal["solved", "floor", "above", "infeasible"]
+    state: State
+    polynomial: Polynomial
+    dual: Dual | None = None

@@ -1,0 +1,97 @@
+"""The user's frequencies or angles as `f`, the fraction of Nyquist, with nothing lost to rounding.
+
+    f = 2 * frequency / fs,   or for an array   f = -2 * spacing * cos(angle)
+
+A response has period 2 in `f`, so one `f` can stand for several frequencies or angles.
+"""
+
+import bisect
+import math
+from dataclasses import dataclass
+
+from flint import arb, fmpq
+
+from lmifir._types import Band
+from lmifir.proof.balls import above, below, exact
+from lmifir.proof.series import PLACE_ERROR
+from lmifir.proof.witness import Invisible, Place
+from lmifir.spec import Curve, Spec
+from lmifir.spec.limits import Limit
+
+
+@dataclass(frozen=True)
+class Axis:
+    fs: float
+    spacing: float | None
+
+    @staticmethod
+    def of(spec: Spec) -> "Axis":
+        return Axis(spec.fs or 2.0, spec.array.spacing if spec.array else None)
+
+    def ball(self, position: Place) -> arb:
+        if isinstance(position, Invisible):
+            return arb(position.f)
+        if self.spacing is None:
+            return arb(self.rational(position))
+        return -2 * arb(self.spacing) * arb.cos_pi_fmpq(exact(position) / 180)
+
+    def rational(self, position: float) -> fmpq:
+        """`f` exactly, or for an array to within `PLACE_ERROR`."""
+        if self.spacing is None:
+            return 2 * exact(position) / exact(self.fs)
+        ball = self.ball(position)
+        if not ball.rad() < PLACE_ERROR:
+            raise ArithmeticError("the working precision was lowered during a proof")
+        mantissa, exponent = ball.mid().man_exp()
+        return fmpq(mantissa) * fmpq(2) ** int(exponent)
+
+    def position(self, f: float, band: Band) -> float:
+        """The frequency or angle in `band` for `f`, approximately: for reports only."""
+        if self.spacing is None:
+            value = f * self.fs / 2
+        else:
+            value = math.degrees(math.acos(min(1, max(-1, -f / (2 * self.spacing)))))
+        return min(band[1], max(band[0], value))
+
+    def aliases(self, position: Place, band: Band) -> list[arb]:
+        """Places certainly in `band` at which every response is what it is at `position`."""
+        if isinstance(position, Invisible):
+            return []
+        found = [arb(position)] if band[0] <= position <= band[1] else []
+        if self.spacing is None:
+            if 2 * abs(position) == self.fs and band[0] <= -position <= band[1]:
+                found.append(arb(-position))
+        elif self.spacing >= 0.5:
+            f, low, high = (self.ball(value) for value in (position, *band))
+            reach = math.floor(2 * self.spacing)
+            for shifted in (f + 2 * k for k in range(-reach, reach + 1) if k):
+                if low <= shifted <= high:
+                    found.append((shifted / (-2 * self.spacing)).acos() * 180 / arb.pi())
+        return found
+
+
+def curve_db(limit: Limit, position: arb) -> arb:
+    """The sum of a limit's curves at a place in its band."""
+    return sum((sign * _on_curve(curve, position) for sign, curve in limit.curves), arb(0))
+
+
+def piece_at(curve: Curve, position: float) -> int:
+    """The index of the point that starts the straight piece holding `position`."""
+    return min(max(bisect.bisect_right(curve.frequencies, position) - 1, 0), len(curve.frequencies) - 2)
+
+
+def line(curve: Curve, piece: int) -> tuple[arb, arb]:
+    """Intercept and slope of a piece, over frequency or over its natural logarithm."""
+    x0, x1 = (arb(x).log() if curve.axis == "log" else arb(x) for x in curve.frequencies[piece : piece + 2])
+    y0, y1 = (arb(y) for y in curve.levels_db[piece : piece + 2])
+    slope = (y1 - y0) / (x1 - x0)
+    return y0 - slope * x0, slope
+
+
+def _on_curve(curve: Curve, position: arb) -> arb:
+    x = position.log() if curve.axis == "log" else position
+    pieces = range(piece_at(curve, below(position)), piece_at(curve, above(position)) + 1)
+    first, *others = (intercept + slope * x for intercept, slope in (line(curve, piece) for piece in pieces))
+    for other in others:
+        first = first.union(other)
+    return first

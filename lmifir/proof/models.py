@@ -1,0 +1,123 @@
+"""Taylor models in float64: `|F(s) - sum_p a_p s^p| <= error` for every `s` in [-1, 1].
+
+Every operation adds `ROUNDING` times the 1-norm of its operands to `error`. Each coefficient that it computes
+is a sum of at most `ORDER` products, or a Horner recurrence of `3 * ORDER` operations, whose absolute values
+add up to at most that norm. Its rounding error is then below `6 * ORDER` unit roundoffs times the norm, in any
+order of summation and with or without fused multiply-add (Higham, Accuracy and Stability, sections 3.1, 5.1).
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from flint import arb, arb_poly
+
+from lmifir._types import Floats
+from lmifir.proof.balls import above
+
+ORDER = 40
+"""Coefficients in a model. On a quarter period the remainder (pi/2)^40 / 40! is 1e-40."""
+ROUNDING = 2.0**-44
+"""512 unit roundoffs, over twice the bound above."""
+UNDERFLOW = 1e-290
+"""Added to every error, to cover all results that underflow."""
+
+# Entries are binomial(p, j) / 2^p, exact in float64. Rows have 1-norm 1.
+_RIGHT_HALF = np.array([[math.comb(p, j) / 2**p for j in range(ORDER)] for p in range(ORDER)])
+_LEFT_HALF = _RIGHT_HALF * (-1.0) ** np.add.outer(np.arange(ORDER), np.arange(ORDER))
+
+
+def _padded(error: Floats, norm: Floats) -> Floats:
+    return (error + ROUNDING * norm) * (1 + ROUNDING) + UNDERFLOW
+
+
+@dataclass(frozen=True, eq=False)
+class Models:
+    """Many models at once: `coefficients` has one row for each entry of `error`."""
+
+    coefficients: Floats
+    error: Floats
+
+    @staticmethod
+    def of_balls(polynomials: Sequence[arb_poly]) -> "Models":
+        coefficients, error = np.zeros((len(polynomials), ORDER)), np.zeros(len(polynomials))
+        for row, polynomial in enumerate(polynomials):
+            balls = polynomial.coeffs()
+            kept = [float(ball) for ball in balls[:ORDER]]
+            coefficients[row, : len(kept)] = kept
+            missed = [abs(ball - value) for ball, value in zip(balls, kept, strict=False)]
+            error[row] = above(sum([*missed, *map(abs, balls[ORDER:])], arb(UNDERFLOW)))
+        return Models(coefficients, error)
+
+    @staticmethod
+    def joined(parts: Sequence["Models"]) -> "Models":
+        return Models(np.vstack([p.coefficients for p in parts]), np.concatenate([p.error for p in parts]))
+
+    def as_balls(self) -> arb_poly:
+        """The first model, with its error in the radius of the constant term."""
+        return arb_poly(self.coefficients[0].tolist()) + arb(0, 1) * float(self.error[0])
+
+    @property
+    def norm(self) -> Floats:
+        return np.asarray(abs(self.coefficients).sum(axis=1))
+
+    def __getitem__(self, rows: Any) -> "Models":
+        return Models(self.coefficients[rows], self.error[rows])
+
+    def __neg__(self) -> "Models":
+        return Models(-self.coefficients, self.error)
+
+    def __sub__(self, other: "Models | arb") -> "Models":
+        if not isinstance(other, Models):
+            other = Models.of_balls([arb_poly([other])])
+        error = _padded(self.error + other.error, self.norm + other.norm)
+        return Models(self.coefficients - other.coefficients, error)
+
+    def __mul__(self, other: "Models | arb") -> "Models":
+        if not isinstance(other, Models):
+            other = Models.of_balls([arb_poly([other])])
+        product = np.zeros((len(self.error), 2 * ORDER))
+        for p in np.flatnonzero(other.coefficients.any(axis=0)):
+            product[:, p : p + ORDER] += self.coefficients * other.coefficients[:, p, None]
+        error = self.error * (other.norm + other.error) + other.error * self.norm + abs(product[:, ORDER:]).sum(1)
+        return Models(product[:, :ORDER], _padded(error, self.norm * other.norm))
+
+    def restricted(self, centre: Floats, radius: Floats) -> "Models":
+        """The models on `centre +- radius`, which lies in [-1, 1]; both are correctly rounded."""
+        result = np.zeros((ORDER, len(centre)))
+        for coefficient in self.coefficients.T[::-1]:
+            result[1:] = result[1:] * centre + result[:-1] * radius
+            result[0] = result[0] * centre + coefficient
+        return Models(np.ascontiguousarray(result.T), _padded(self.error, self.norm))
+
+    def halves(self) -> "Models":
+        """All left halves, then all right halves."""
+        error = np.tile(_padded(self.error, self.norm), 2)
+        return Models(np.vstack([self.coefficients @ _LEFT_HALF, self.coefficients @ _RIGHT_HALF]), error)
+
+    @property
+    def uncertainty(self) -> Floats:
+        """The error, with the rounding of one more evaluation."""
+        return _padded(self.error, self.norm)
+
+    def top(self) -> tuple[Floats, Floats]:
+        """An upper bound on each function, and the place where its quadratic part is largest."""
+        constant, linear, square = self.coefficients[:, :3].T
+        inside = abs(linear) < -2 * square
+        place = np.where(inside, linear / np.where(inside, -2 * square, 1), np.where(linear < 0, -1.0, 1.0))
+        quadratic = constant + np.where(inside, linear * place / 2, abs(linear) + square)
+        return quadratic + abs(self.coefficients[:, 3:]).sum(axis=1) + self.uncertainty, place
+
+    def at_least(self, place: Floats) -> Floats:
+        """A lower bound on each function's value at its `place`."""
+        value = np.zeros(len(place))
+        for coefficient in self.coefficients.T[::-1]:
+            value = value * place + coefficient
+        return value - self.uncertainty
+
+    def moments(self) -> tuple[Floats, Floats]:
+        """The mean of `F(s) s^p` over [-1, 1] for each p below `ORDER`, and one error bound for them all."""
+        degree = np.add.outer(np.arange(ORDER), np.arange(ORDER))
+        return self.coefficients @ ((1 - degree % 2) / (degree + 1)), self.uncertainty

@@ -1,0 +1,66 @@
+"""What a verification finds."""
+
+from dataclasses import dataclass
+
+from lmifir._types import Band
+
+
+@dataclass(frozen=True)
+class BandCheck:
+    """The verdict on one mask.
+
+    Attributes
+    ----------
+    band : (float, float)
+    passed : bool or None
+        None where neither verdict could be proven.
+    margin_db : float
+        If passed, the gain keeps at least this distance from the bounds. If broken it is negative, and
+        the gain is at least that far outside at `worst_frequency`.
+    worst_frequency : float
+    lowest_db, highest_db : float or None
+        The range of the gain over the band. `lowest_db` is None where there is no lower bound.
+    """
+
+    band: Band
+    passed: bool | None
+    margin_db: float
+    worst_frequency: float
+    lowest_db: float | None
+    highest_db: float
+
+
+@dataclass(frozen=True)
+class LimitCheck:
+    """The verdict on a slope limit or on the taps' energy; `name` is its key in the spec."""
+
+    name: str
+    band: Band
+    passed: bool | None
+    worst_frequency: float | None
+
+
+@dataclass(frozen=True)
+class Peak:
+    """The largest gain over a band."""
+
+    band: Band
+    peak_db: float
+    frequency: float
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """Everything that is proven about some taps against a spec."""
+
+    bands: tuple[BandCheck, ...]
+    limits: tuple[LimitCheck, ...]
+    objective_db: float | None
+    gains_db: tuple[float, ...]
+    energy_db: float
+
+    @property
+    def verdict(self) -> bool | None:
+        """True if every limit is proven to hold, False if one is proven broken, else None."""
+        verdicts = [band.passed for band in self.bands] + [limit.passed for limit in self.limits]
+        return False if False in verdicts else None if None in verdicts else True

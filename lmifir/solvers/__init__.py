@@ -1,0 +1,1 @@
+"""A program in, a solution with its duals out. Solvers know neither specs nor taps."""

@@ -1,0 +1,238 @@
+"""The state of an interior-point iteration in each kind of cone, in Nesterov and Todd's scaling.
+
+In scaled variables the slack and its dual are both `lam`. A step has `ds + dz = target` there. With `H` the map from a
+change of the dual to the change of the slack that this implies, the Newton equations of a block are
+
+    A dy + H dz = unscaled(target) - residual.
+"""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+from scipy.linalg import blas, lapack
+
+from lmifir._types import Floats
+from lmifir.program.conic import Block, Norm, Squares
+
+
+def cholesky(matrix: Floats) -> Floats:
+    """The lower factor, from the lower triangle; the diagonal is raised by a few roundoffs if need be."""
+    for shift in (0, 1e-15, 1e-14, 1e-13, 1e-12):
+        factor, info = lapack.dpotrf(matrix + np.diag(shift * np.diag(matrix)) if shift else matrix, lower=True)
+        if info == 0:
+            return np.asarray(factor)
+    raise ArithmeticError("a matrix that should be positive definite is not")
+
+
+class Cone(ABC):
+    """Scaled points of a cone are of a type of its own."""
+
+    z: Floats
+    degree: int
+
+    def __init__(self, block: Block) -> None:
+        self.a, self.b = np.asfortranarray(block.a), block.b
+
+    @abstractmethod
+    def slack(self) -> Floats: ...
+
+    @abstractmethod
+    def gap(self) -> float: ...
+
+    def prepare(self) -> None:  # noqa: B027
+        """Factor `H = L L'` for this iteration."""
+
+    @abstractmethod
+    def whiten(self, x: Floats, transposed: bool = False) -> Floats:
+        """`L^-1 x`, or `L^-T x`."""
+
+    @abstractmethod
+    def target(self, mu: float, predicted: tuple[Any, Any] | None) -> Any:
+        """Towards the central path at `mu`, with Mehrotra's correction for a predicted `(ds, dz)`."""
+
+    @abstractmethod
+    def unscaled(self, target: Any) -> Floats: ...
+
+    @abstractmethod
+    def split(self, target: Any, dz: Floats) -> tuple[Any, Any]:
+        """The scaled `(ds, dz)`."""
+
+    @abstractmethod
+    def shrinkage(self, step: tuple[Any, Any], predicting: bool) -> float:
+        """The inverse of the longest step that stays inside the cone."""
+
+    @abstractmethod
+    def advance(self, step: tuple[Any, Any], dz: Floats, length: float) -> None: ...
+
+
+class Orthant(Cone):
+    def __init__(self, block: Block, mu: float) -> None:
+        super().__init__(block)
+        self._s = np.maximum(abs(block.b), 1.0)
+        self.z, self.degree = mu / self._s, len(block.b)
+
+    def slack(self) -> Floats:
+        return self._s
+
+    def gap(self) -> float:
+        return float(self._s @ self.z)
+
+    def prepare(self) -> None:
+        self._w, self._lam = np.sqrt(self._s / self.z), np.sqrt(self._s * self.z)
+
+    def whiten(self, x: Floats, transposed: bool = False) -> Floats:
+        return np.asarray((x.T / self._w).T)
+
+    def target(self, mu: float, predicted: tuple[Any, Any] | None) -> Any:
+        return -self._lam if predicted is None else (mu - predicted[0] * predicted[1]) / self._lam - self._lam
+
+    def unscaled(self, target: Any) -> Floats:
+        return np.asarray(self._w * target)
+
+    def split(self, target: Any, dz: Floats) -> tuple[Any, Any]:
+        return target - self._w * dz, self._w * dz
+
+    def shrinkage(self, step: tuple[Any, Any], predicting: bool) -> float:
+        return float((-np.minimum(*step) / self._lam).max())
+
+    def advance(self, step: tuple[Any, Any], dz: Floats, length: float) -> None:
+        self._s, self.z = self._w * (self._lam + length * step[0]), (self._lam + length * step[1]) / self._w
+
+
+class SecondOrder(Cone):
+    """The scaling is `W = beta (2 v v' - J)`, with `J = diag(1, -1, ..., -1)` (Alizadeh and Goldfarb 2003)."""
+
+    def __init__(self, block: Norm, mu: float) -> None:
+        super().__init__(block)
+        self._j = np.r_[1.0, -np.ones(len(block.b) - 1)]
+        self._s = (self._j + 1) / 2
+        self.z, self.degree = max(mu, 0.1) * self._s, 1
+
+    def slack(self) -> Floats:
+        return self._s
+
+    def gap(self) -> float:
+        return float(self._s @ self.z)
+
+    def _length(self, x: Floats) -> float:
+        tail = float(np.linalg.norm(x[1:]))
+        if not x[0] > tail:
+            raise ArithmeticError("an iterate left its cone")
+        return float(np.sqrt((x[0] - tail) * (x[0] + tail)))
+
+    def prepare(self) -> None:
+        s, z = self._s / self._length(self._s), self.z / self._length(self.z)
+        w = (s + self._j * z) / np.sqrt(2 + 2 * s @ z)
+        self._v = (w + (self._j + 1) / 2) / np.sqrt(2 * w[0] + 2)
+        self._beta = np.sqrt(self._length(self._s) / self._length(self.z))
+        self._lam = self.unscaled(self.z)
+
+    def whiten(self, x: Floats, transposed: bool = False) -> Floats:
+        u = self._j * self._v
+        return np.asarray((2 * np.multiply.outer(u, u @ x) - (self._j * x.T).T) / self._beta)
+
+    def target(self, mu: float, predicted: tuple[Any, Any] | None) -> Any:
+        lam = self._lam
+        if predicted is None:
+            return -lam
+        ds, dz = predicted
+        wanted = np.r_[mu - ds @ dz, -ds[0] * dz[1:] - dz[0] * ds[1:]]
+        head = (lam * self._j) @ wanted / self._length(lam) ** 2
+        return np.r_[head, (wanted[1:] - head * lam[1:]) / lam[0]] - lam
+
+    def unscaled(self, target: Any) -> Floats:
+        return np.asarray(self._beta * (2 * self._v * (self._v @ target) - self._j * target))
+
+    def split(self, target: Any, dz: Floats) -> tuple[Any, Any]:
+        return target - self.unscaled(dz), self.unscaled(dz)
+
+    def shrinkage(self, step: tuple[Any, Any], predicting: bool) -> float:
+        length = self._length(self._lam)
+        unit, worst = self._lam / length, 0.0
+        for d in step:
+            head = (unit * self._j) @ d
+            worst = max(worst, float(np.linalg.norm(d[1:] - (head + d[0]) / (unit[0] + 1) * unit[1:]) - head) / length)
+        return worst
+
+    def advance(self, step: tuple[Any, Any], dz: Floats, length: float) -> None:
+        self._s, self.z = self._s + length * self.unscaled(step[0]), self.z + length * dz
+
+
+class SumOfSquares(Cone):
+    """The scaling is folded into the bases `V`, so that the Gram and moment matrices are both `diag(lam)`.
+
+    Every equation has rank one, so `H` is the elementwise square of `V V'` (Roh and Vandenberghe 2006): O(n^3).
+    """
+
+    def __init__(self, block: Squares, mu: float) -> None:
+        super().__init__(block)
+        self._v = [np.asfortranarray(basis * mu**-0.25) for basis in block.bases]
+        self._lam = [np.full(basis.shape[1], np.sqrt(mu)) for basis in block.bases]
+        self.z, self.degree = np.full(len(block.b), mu), sum(map(len, self._lam))
+
+    def slack(self) -> Floats:
+        return np.sum([blas.dgemv(1.0, v * v, lam) for v, lam in zip(self._v, self._lam, strict=True)], axis=0)  # type: ignore[no-any-return]
+
+    def gap(self) -> float:
+        return float(sum(lam @ lam for lam in self._lam))
+
+    def prepare(self) -> None:
+        first, *others = (np.square(blas.dsyrk(1.0, v, lower=True)) for v in self._v)
+        self._factor = cholesky(sum(others, first))
+
+    def whiten(self, x: Floats, transposed: bool = False) -> Floats:
+        if x.ndim == 1:
+            return np.asarray(blas.dtrsv(self._factor, x, lower=True, trans=transposed))
+        return np.asarray(blas.dtrsm(1.0, self._factor, x, lower=True, trans_a=transposed))
+
+    def target(self, mu: float, predicted: tuple[Any, Any] | None) -> Any:
+        if predicted is None:
+            return [np.diag(-lam) for lam in self._lam]
+        products = [blas.dgemm(1.0, ds, dz) for ds, dz in zip(*predicted, strict=True)]
+        pairs = zip(self._lam, products, strict=True)
+        return [np.diag(mu / lam - lam) - (product + product.T) / np.add.outer(lam, lam) for lam, product in pairs]
+
+    def unscaled(self, target: Any) -> Floats:
+        rows = [np.einsum("ij,ij->i", blas.dgemm(1.0, v, t.T), v) for v, t in zip(self._v, target, strict=True)]
+        return np.sum(rows, axis=0)  # type: ignore[no-any-return]
+
+    def split(self, target: Any, dz: Floats) -> tuple[Any, Any]:
+        moments = [blas.dgemm(1.0, v, v * dz[:, None], trans_a=True) for v in self._v]
+        return [t - m for t, m in zip(target, moments, strict=True)], moments
+
+    def shrinkage(self, step: tuple[Any, Any], predicting: bool) -> float:
+        worst = 0.0
+        for lam, ds, dz in zip(self._lam, *step, strict=True):
+            scale = np.outer(lam**-0.5, lam**-0.5)
+            spectrum = _eigen(dz * scale, vectors=False)[0]
+            # A predictor has ds = -lam - dz, so one spectrum serves both.
+            other = -1 - spectrum[-1] if predicting else _eigen(ds * scale, vectors=False)[0][0]
+            worst = max(worst, -spectrum[0], -other)
+        return float(worst)
+
+    def advance(self, step: tuple[Any, Any], dz: Floats, length: float) -> None:
+        self.z = self.z + length * dz
+        for k, (lam, ds, moments) in enumerate(zip(self._lam, *step, strict=True)):
+            factor = cholesky(np.diag(lam) + length * ds)
+            inner = blas.dtrmm(1.0, factor, np.diag(lam) + length * moments, side=True, lower=True)
+            squares, turn = _eigen(blas.dtrmm(1.0, factor, inner, lower=True, trans_a=True), vectors=True)
+            if not squares[0] > 0:
+                raise ArithmeticError("an iterate left its cone")
+            self._v[k] = blas.dgemm(1.0, self._v[k], blas.dtrmm(1.0, factor, turn * squares**-0.25, lower=True))
+            self._lam[k] = np.sqrt(squares)
+
+
+def _eigen(matrix: Floats, vectors: bool) -> tuple[Floats, Floats]:
+    size = len(matrix)
+    work = 1 + 6 * size + 2 * size * size if vectors else 66 * size + 1
+    values, turn, info = lapack.dsyevd(matrix, compute_v=vectors, lower=True, lwork=work, overwrite_a=True)
+    if info:
+        raise ArithmeticError("an eigenvalue problem failed")
+    return values, turn
+
+
+def cone_of(block: Block, mu: float) -> Cone:
+    if isinstance(block, Squares):
+        return SumOfSquares(block, mu)
+    return SecondOrder(block, mu) if isinstance(block, Norm) else Orthant(block, mu)

@@ -1,0 +1,73 @@
+"""A dual solution on finitely many frequencies, for any program.
+
+The untightened program is sampled where a solution nearly touches its constraints. That is a relaxation, so the
+multipliers of its optimum bound the true one; and it is tight, because the samples are the ones that matter.
+"""
+
+import dataclasses
+from collections.abc import Iterator
+
+import numpy as np
+
+from lmifir._types import Floats
+from lmifir.program.constraints import average_slack, root_rows
+from lmifir.program.frame import Frame
+from lmifir.program.model import Average, Bound, Dual, Multiplier, Program, Solution
+from lmifir.program.samples import Samples, tightest
+from lmifir.progress import Progress
+from lmifir.solvers import native
+from lmifir.solvers.refinement import as_conic, common_blocks
+
+_BESIDE = np.array([-0.1, -0.003, 0, 0.003, 0.1])
+"""Where an optimum has few contacts, their places matter to first order, so each is bracketed."""
+_GAP = 1e-9
+_BINDING = 1e-6
+_NEGLIGIBLE = 1e-12
+"""Smaller multipliers are left out; the check pays for what that leaves over."""
+
+
+def sampled_dual(program: Program, solution: Solution, progress: Progress) -> Dual | None:
+    """None if the sampled program could not be solved."""
+    state = solution.state
+    program = dataclasses.replace(program, floor=min(program.floor, state.level - program.unit(state.level) / 2))
+    frame, samples = Frame.at(program, state), Samples()
+    nodes = frame.nodes.frequencies
+    y = np.r_[(solution.polynomial(nodes) - frame.offset) / frame.scale, np.zeros(len(state.gains) + 1)]
+    for constraint in [*(b for b in program.bounds if b.role in ("limit", "zero")), *program.slopes]:
+        low, high = constraint.band
+        samples.add_around(frame, constraint, tightest(frame, constraint, y, 0.05).where, y, _BESIDE)
+        samples.add(frame, constraint, np.r_[low, high, nodes[(nodes >= low) & (nodes <= high)]], y)
+    sampled = list(samples.slacks(frame))
+    blocks = [slack.block(False) for *_, slack in sampled] + common_blocks(frame, tightened=False)
+    try:
+        duals = native.solve(as_conic(frame, blocks), progress, _GAP).duals
+    except ArithmeticError:
+        return None
+    multipliers, binding = [], []
+    for (constraint, rows, slack), z in zip(sampled, duals, strict=False):
+        binding += rows[z > _BINDING, 0].tolist()
+        for k in np.flatnonzero(z > _NEGLIGIBLE):
+            value, (f, anchor) = float(z[k] / slack.size[k]), rows[k].tolist()
+            if not isinstance(constraint, Bound):
+                tangent = constraint.kind == "gain" and not program.amplitude
+                multipliers.append(Multiplier(value, f, constraint.label, (anchor,) if tangent else ()))
+            elif constraint.factor.gain is not None and constraint.label:
+                multipliers.append(Multiplier(value, f, constraint.label))
+            else:
+                multipliers.append(Multiplier(constraint.side * value, f))
+    for average, z in zip(program.averages, duals[len(sampled) :], strict=False):
+        multipliers += _of_average(frame, average, z)
+    return Dual(nodes, tuple(multipliers), tuple(binding))
+
+
+def _of_average(frame: Frame, average: Average, z: Floats) -> Iterator[Multiplier]:
+    if not frame.program.amplitude:
+        yield Multiplier(float(z[0] / average_slack(frame, average).size[0]), label=average.label)
+        return
+    # The cone's dual is an inner product with some member Q of the space: the tangent at a multiple of Q.
+    limit = average.base * average.factor(frame.state)
+    rows = root_rows(frame, average)[:, : len(frame.scale)] / limit
+    scaled = np.linalg.lstsq(rows, -z[1:], rcond=1e-12)[0]
+    if (length := float(np.linalg.norm(rows @ scaled))) > _NEGLIGIBLE:
+        anchor = tuple((frame.scale * scaled / length).tolist())
+        yield Multiplier(length / (2 * limit**2), label=average.label, anchor=anchor)

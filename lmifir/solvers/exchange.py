@@ -1,0 +1,180 @@
+"""Remez's exchange for a corridor that moves with the level, O(n^2) a step.
+
+On `m + 1` frequencies the barycentric weights `w` annihilate a space of dimension `m`, and alternate in sign. So if the
+frequencies lie on alternating sides of the corridor, every feasible level has `sum |w_i| side_i bound_i(t) >= 0`
+(de la Vallee Poussin). A step solves that for `t`, interpolates, and moves the frequencies to the worst errors.
+While that root is out of reach, the level stays and the error is levelled below 1 instead.
+"""
+
+import dataclasses
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from lmifir._types import Floats
+from lmifir.program.contacts import Aim, Contacts, aim_at, find_contacts
+from lmifir.program.corridor import Corridor, Landmarks, Survey, candidates, width_of
+from lmifir.program.estimate import Transitions
+from lmifir.program.model import Dual, Multiplier, Program, Solution, State
+from lmifir.progress import Progress
+from lmifir.trigpoly.lagrange import Nodes, Polynomial
+from lmifir.trigpoly.points import leja
+
+_STEPS = 80
+_REACH = 1e-3
+"""One step may narrow the corridor by this factor."""
+_ROUGH = 0.05
+"""An estimate stops once the error is this close to level."""
+_HIGHEST = 140.0
+"""Nepers by which a bound is raised before the fixed bounds alone count as infeasible."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Reference:
+    """Contacts on alternating sides, one more than the dimension."""
+
+    program: Program
+    contacts: Contacts
+    corridor: Corridor
+    weights: Floats
+
+    @staticmethod
+    def on(program: Program, contacts: Contacts) -> "_Reference":
+        weights = abs(Nodes(program.space, contacts.f).weights)
+        return _Reference(program, contacts, Corridor(program, contacts.f), weights)
+
+    def aim(self, state: State, marks: Landmarks) -> Aim:
+        return aim_at(self.program, state, marks, self.corridor, self.contacts)
+
+    def total(self, values: Floats) -> float:
+        return float(self.weights @ (self.contacts.side * values))
+
+    def root(self, state: State, marks: Landmarks, lowest: float) -> float | None:
+        """The level that these contacts need, if it is above `lowest`; infinite if none is enough."""
+        side, margin = self.contacts.side, self.aim(state, marks).margin
+
+        def slack(level: float) -> float:
+            lower, upper = self.corridor.at(dataclasses.replace(state, level=level))
+            return self.total(np.where(side > 0, upper - margin, lower + margin))
+
+        if slack(lowest) >= 0:
+            return None
+        highest = max(lowest, 0) + _HIGHEST / self.program.rate
+        return _bisect(slack, lowest, highest) if slack(highest) > 0 else math.inf
+
+    def solution(self, state: State, values: Floats) -> tuple[Polynomial, Dual]:
+        """The value left out of the interpolation is the one that the others determine best."""
+        spare = int(np.argmax(self.weights * width_of(*self.corridor.at(state))))
+        nodes = np.delete(self.contacts.f, spare)
+        multiplier = Multiplier(float(self.contacts.side[spare]), float(self.contacts.f[spare]))
+        dual = Dual(nodes, (multiplier,), tuple(self.contacts.f.tolist()))
+        return Polynomial(Nodes(self.program.space, nodes), np.delete(values, spare)), dual
+
+
+def _bisect(rising: Callable[[float], float], low: float, high: float) -> float:
+    for _ in range(70):
+        middle = (low + high) / 2
+        if high - low < 1e-14 * abs(middle):
+            break
+        low, high = (low, middle) if rising(middle) >= 0 else (middle, high)
+    return high
+
+
+def _spread(program: Program, state: State) -> _Reference:
+    """Leja points of the corridor, on the sides for which the levelled error is positive."""
+    grid = candidates(program)
+    lower, upper = Corridor(program, grid).at(state)
+    chosen = leja(program.space, grid, width_of(lower, upper), program.space.size + 1)
+    f, side = grid[chosen], (-1.0) ** np.arange(len(chosen))
+    reference = _Reference.on(program, Contacts(f, side, f, np.zeros(len(f)), np.zeros(len(f))))
+    side = side if reference.total((lower + upper)[chosen]) <= 0 else -side
+    return dataclasses.replace(reference, contacts=dataclasses.replace(reference.contacts, side=side))
+
+
+def _alternating(program: Program, contacts: Contacts, error: Floats) -> Contacts | None:
+    """The worst contacts that alternate, one more than the dimension; None if there are too few."""
+    order = np.lexsort((-error, contacts.f))
+    order = order[np.r_[True, np.diff(contacts.f[order]) > 0]]
+    run = np.r_[0, np.cumsum(np.diff(contacts.side[order]) != 0)]
+    cyclic = program.space.kind == "circle"
+    if cyclic and run[-1] % 2 == 0:
+        run[run == run[-1]] = 0
+    ranked = np.lexsort((-error[order], run))
+    kept = order[np.sort(ranked[np.r_[True, np.diff(run[ranked]) > 0]])]
+    while (excess := len(kept) - program.space.size - 1) > 0:
+        size = error[kept]
+        least = int(size.argmin())
+        if not cyclic and (excess == 1 or least in (0, len(kept) - 1)):
+            kept = kept[1:] if size[0] < size[-1] else kept[:-1]
+        else:
+            after = (least + 1) % len(kept)
+            kept = np.delete(kept, [least, least - 1 if size[least - 1] < size[after] else after])
+    return contacts[kept] if excess == 0 else None
+
+
+def dual_of(program: Program, state: State, polynomial: Polynomial) -> Dual | None:
+    """The alternation that a nearly optimal polynomial shows, as a dual solution."""
+    marks = Survey(program).landmarks(state)
+    found = find_contacts(program, state, marks, polynomial, 0.0)
+    error = aim_at(program, state, marks, Corridor(program, found.f), found).error(found.value)
+    chosen = _alternating(program, found, error) if len(error) else None
+    return None if chosen is None else _Reference.on(program, chosen).solution(state, chosen.value)[1]
+
+
+def solve(program: Program, progress: Progress, *, rough: bool = False) -> Solution:
+    """The least level of the program's corridor. With `rough`, only well enough to choose units by.
+
+    Raises ArithmeticError if it does not converge.
+    """
+    survey = Survey(program)
+    state = survey.settled(dataclasses.replace(program.start, level=Transitions(program).level()))
+    reference, worst, stalled, tight = _spread(program, state), math.inf, 0, False
+    for step in range(1, _STEPS + 1):
+        progress.step(f"exchange step {step}")
+        marks, before = survey.landmarks(state), state.level
+        root = reference.root(state, marks, program.widened(state.level, _REACH) if tight else state.level)
+        if root is not None and root < math.inf:
+            state = dataclasses.replace(state, level=root)
+            marks = survey.landmarks(state)
+        aim = reference.aim(state, marks)
+        share = -reference.total(aim.centre) / reference.total(aim.bound - aim.centre)
+        values = aim.centre + max(share, 0) * (aim.bound - aim.centre)
+        polynomial, dual = reference.solution(state, values)
+        if root is not None and (root == math.inf or root > program.enough):
+            return Solution("infeasible" if root == math.inf else "above", state, polynomial, dual)
+
+        fine = worst < 1.3
+        found = find_contacts(program, state, marks, polynomial, min(share, 1) * 0.9, 2 if fine else 0)
+        aim = aim_at(program, state, marks, Corridor(program, found.f), found)
+        error = aim.error(found.value)
+        worst = float(error.max(initial=share))
+        outside = float((found.side * (found.value - aim.bound) / aim.margin).max(initial=-1))
+        settled = survey.settled(state, polynomial if worst < 2 else None)
+        if worst >= 2 and 0.01 < settled.cap / state.cap < 100:
+            settled = state
+        stalled = stalled + 1 if root is not None and abs(root - before) < 1e-9 * program.unit(root) else 0
+        close = (fine and outside < 0.5) or (rough and worst < 1 + _ROUGH) or (stalled > 3 and worst < 1.001)
+        if DEBUG: print(step, state.level, "%.2g"%state.cap, root is not None, "%.3g %.3g %.3g"%(share, worst, outside), np.histogram(reference.contacts.f, np.unique(program.segments)+1e-12*np.arange(-1,len(np.unique(program.segments))-1).clip(-1,1)*0)[0])
+        final = root is not None or state.level <= program.floor
+        if close and final and (rough or settled.noise <= state.noise) and settled.cap < 4 * state.cap:
+            return Solution("solved" if root is not None else "floor", state, polynomial, dual)
+        tight = root is not None or worst < 1 or worst < 1.5 * share
+        state = settled
+        if tight and not final and reference.root(state, marks, program.widened(state.level, _REACH)) is None:
+            ratio = min(max(worst**2, 1e-6), 0.1)
+            state = survey.settled(dataclasses.replace(state, level=program.widened(state.level, ratio)))
+            tight = False
+            if ratio < _REACH:
+                reference, worst = _spread(program, state), math.inf
+                continue
+
+        worse = error > share + 1e-12
+        merged = Contacts.joined([reference.contacts, found[worse]])
+        chosen = _alternating(program, merged, np.r_[np.full(len(values), share), error[worse]])
+        if chosen is None:
+            raise ArithmeticError("the exchange lost its alternation")
+        reference = _Reference.on(program, chosen)
+    raise ArithmeticError(f"the exchange did not converge in {_STEPS} steps")
+DEBUG = False

@@ -1,0 +1,1 @@
+"""Designs, searches, comparisons and shortcuts: where solvers, factorization and proofs meet."""

@@ -1,0 +1,88 @@
+"""A proven infeasibility in the user's terms: which bands conflict, and by how much."""
+
+import dataclasses
+from collections.abc import Sequence
+
+from lmifir._types import Band
+from lmifir.errors import InfeasibleError
+from lmifir.program.lowering import Lowering
+from lmifir.proof.certificate import Certificate
+from lmifir.solvers.engines import engines_for
+from lmifir.spec import Spec, fields
+from lmifir.spec.limits import mask_limits, slope_limits
+from lmifir.spec.model import length_of
+from lmifir.workflow.evidence import Evidence, evidence_from, highest
+from lmifir.workflow.feasibility import excludes
+from lmifir.workflow.settings import Settings
+
+_MOST_MISSING_DB = 1000.0
+_NOTABLE = 1e-3
+"""A limit takes part in the conflict if it carries this share of the heaviest one's weight."""
+
+
+def _missing_db(evidence: Evidence) -> float:
+    holds, high = evidence.contradiction.holds, 1e-5
+    while high < _MOST_MISSING_DB and holds(loosened_db=high):
+        high *= 2
+    return highest(lambda loosened: holds(loosened_db=loosened), high, high) or 0.0
+
+
+def _sharpened(spec: Spec, evidence: Evidence, settings: Settings) -> Evidence:
+    """The witness that shows the most decibels missing, from a solve that loosens every bound alike."""
+    numtaps = length_of(spec)
+    if not evidence.witness.nodes or numtaps is None:
+        return evidence
+    lowering = Lowering(spec, numtaps, evidence.witness.signs)
+    program = lowering.program("missing")
+    try:
+        solution = engines_for(program, settings.engine, quick=True)[0].solve(program, settings.progress)
+    except ArithmeticError:
+        return evidence
+    better = next(filter(excludes, evidence_from(lowering, program, solution, settings.progress)), evidence)
+    return max(evidence, better, key=_missing_db)
+
+
+def _conflicting(spec: Spec, refutation: Sequence[Evidence]) -> dict[str, Band]:
+    """The tables of the spec that the witnesses lean on, by name."""
+    heavy = set()
+    for evidence in refutation:
+        weights = evidence.contradiction.weights()
+        heavy |= {label for label, weight in weights.items() if weight >= _NOTABLE * max(weights.values())}
+        heavy |= {row.limit for row in evidence.witness.rows if row.limit and row.multiplier > 0 and "slope" in row.limit}
+    labelled = [(lim.label, lim.band) for lim in mask_limits(spec)] + [(s.label, s.band) for s in slope_limits(spec)]
+    return {" ".join(label.split()[:2]): band for label, band in labelled if label in heavy}
+
+
+def infeasible(asked: Spec, refutation: Sequence[Evidence], settings: Settings) -> InfeasibleError:
+    """`refutation` is for `asked` without its objective."""
+    spec = dataclasses.replace(asked, minimize=None)
+    refutation = [_sharpened(spec, evidence, settings) for evidence in refutation]
+    missing, tables = min(map(_missing_db, refutation)), _conflicting(spec, refutation)
+    names = " and ".join(name if name == "max_energy_db" else f"{name} {fields.span(band)}" for name, band in tables.items())
+    witness, unit = refutation[0].witness, "elements" if spec.array else "taps"
+    if witness.nodes:
+        message = (
+            f"no filter of {length_of(spec)} {unit} meets {names}{' together' if len(tables) > 1 else ''}: "
+            f"at least {missing:.3g} dB is missing on every bound. Add {unit}, widen a transition or loosen a bound"
+        )
+    elif len(witness.rows) == 1:
+        message = (
+            f"symmetric taps of even length have no gain at Nyquist, where {names} needs some. "
+            'Use an odd numtaps, or phase = "minimum"'
+        )
+    else:
+        overlap = max(band[0] for band in tables.values()) <= min(band[1] for band in tables.values())
+        cause = "Leave a transition band between them"
+        if not overlap and spec.array:
+            cause = (
+                f"At a spacing of {spec.array.spacing:g} wavelengths those angles have the same gain (a grating lobe): "
+                "reduce the spacing, or leave the lobe out of the mask"
+            )
+        elif not overlap:
+            cause = "-fs/2 and fs/2 are the same frequency"
+        message = (
+            f"no filter of any length meets {names}: at {witness.rows[0].position:.10g} the gain would have to be "
+            f"in two places, {2 * missing:.3g} dB apart. {cause}"
+        )
+    certificate = Certificate(asked, "infeasible", missing_db=missing, witnesses=[e.witness for e in refutation])
+    return InfeasibleError(message, certificate.to_json(), tuple(tables.values()), missing)

@@ -1,0 +1,101 @@
+"""From a solver's duals to witnesses, and the strongest claim that each one proves."""
+
+import contextlib
+import dataclasses
+import itertools
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from lmifir.program.frequencies import FrequencyMap
+from lmifir.program.lowering import Lowering
+from lmifir.program.model import Dual, Program, Solution
+from lmifir.progress import Progress
+from lmifir.proof.farkas import Contradiction, UnusableWitness
+from lmifir.proof.witness import Invisible, Place, Row, Witness
+from lmifir.solvers import exchange
+from lmifir.solvers.duals import sampled_dual
+from lmifir.spec import Spec
+from lmifir.spec.limits import limits_of, passbands
+
+MOST_SIGNED_PASSBANDS = 7
+"""With linear phase every pattern of passband signs is solved, up to this many passbands: 64 patterns."""
+_LARGEST_SAMPLED_DUAL = 1200
+"""Beyond this dimension a witness with many rows takes too long to find and to check."""
+
+
+def sign_patterns(spec: Spec) -> list[tuple[int, ...]]:
+    """The passband signs to try, all positive first."""
+    count = len(passbands(limits_of(spec))) if spec.phase == "linear" else 0
+    if count < 2 or spec.polarity == "same" or count > MOST_SIGNED_PASSBANDS:
+        return [(1,) * count]
+    return [(1, *rest) for rest in itertools.product((1, -1), repeat=count - 1)]
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """A witness, with the sum that it makes."""
+
+    witness: Witness
+    contradiction: Contradiction
+    binding: list[float]
+    """The places at which the constraints press on the optimum."""
+
+
+def evidence_of(lowering: Lowering, dual: Dual) -> Evidence | None:
+    """A dual solution in the user's units. None if the proof has no use for it."""
+    frequencies, gain = FrequencyMap(lowering.spec), 10 ** (lowering.reference_db / 20)
+
+    def place(f: float) -> Place:
+        position = frequencies.position(f)
+        return Invisible(f) if position is None else position
+
+    rows = []
+    for multiplier in dual.multipliers:
+        # An amplitude's energy is quadratic, where every other row is linear in the overall gain.
+        value = multiplier.value / gain if lowering.amplitude and multiplier.anchor else multiplier.value
+        rows.append(Row(value, place(multiplier.f), multiplier.label, tuple(gain * a for a in multiplier.anchor)))
+    signs = lowering.signs
+    if not len(dual.nodes) and signs:
+        bands = passbands(limits_of(lowering.spec))
+        touched = [row.position for row in rows if isinstance(row.position, float)]
+        signs = tuple(s if any(low <= f <= high for f in touched) else 0 for s, (low, high) in zip(signs, bands, strict=True))
+    if not all(math.isfinite(number) for row in rows for number in (row.multiplier, *row.anchor)):
+        return None
+    binding = [position for position in map(place, sorted(set(dual.binding))) if isinstance(position, float)]
+    witness = Witness(tuple(map(place, dual.nodes.tolist())), tuple(rows), signs)
+    try:
+        return Evidence(witness, Contradiction(lowering.spec, lowering.numtaps, witness), binding)
+    except (UnusableWitness, ArithmeticError):
+        return None
+
+
+def evidence_from(lowering: Lowering, program: Program, solution: Solution, progress: Progress) -> Iterator[Evidence]:
+    """Witnesses for a solution's level, the cheapest first."""
+    ways: list[Callable[[], Dual | None]] = []
+    if program.is_pointwise:
+        ways.append(lambda: solution.dual or exchange.dual_of(program, solution.state, solution.polynomial))
+    if program.space.size <= _LARGEST_SAMPLED_DUAL:
+        ways.append(lambda: sampled_dual(dataclasses.replace(program, backoff=1), solution, progress))
+    for way in ways:
+        progress.step("proving the bound")
+        dual = None
+        with contextlib.suppress(ArithmeticError, np.linalg.LinAlgError), np.errstate(all="ignore"):
+            dual = way()
+        if dual is not None and (evidence := evidence_of(lowering, dual)):
+            yield evidence
+
+
+def highest(holds: Callable[[float], bool], ceiling: float, reach: float) -> float | None:
+    """Nearly the highest value at which `holds`, looking down from `ceiling` by at most `reach`."""
+    near, far = 0.0, 1e-6
+    while not holds(ceiling - far):
+        if far >= reach:
+            return None
+        near, far = far, min(8 * far, reach)
+    while far - near > max(1e-6, 1e-3 * far if far > 1e-3 else 0.05 * far):
+        middle = (near + far) / 2
+        near, far = (near, middle) if holds(ceiling - middle) else (middle, far)
+    return ceiling - far

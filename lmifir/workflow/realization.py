@@ -1,0 +1,84 @@
+"""From a program to proven taps: solve, factor, prove, and back off further if the proof fails."""
+
+import dataclasses
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from lmifir._types import Taps
+from lmifir.factor.nodal import minimum_phase_taps, symmetric_taps
+from lmifir.program.corridor import Corridor, margin_of, size_of
+from lmifir.program.lowering import Lowering
+from lmifir.program.model import Program, Solution
+from lmifir.progress import Progress
+from lmifir.proof.masks import Examination
+from lmifir.proof.report import Findings
+from lmifir.solvers.engines import Engine
+
+_BACKOFFS = (1.0, 30.0, 1000.0, 30_000.0)
+"""Multiples of the margins. The first nearly always does; the last costs about 0.001 dB a bound."""
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """Taps that are proven to meet their mask."""
+
+    taps: Taps
+    examination: Examination
+    findings: Findings
+    engine: Engine
+    factorization: str | None
+    effective_numtaps: int
+    """Fewer than the taps if the others are zeros."""
+
+    @property
+    def objective_db(self) -> float:
+        return self.findings.objective_db or 0.0
+
+
+def realize(
+    lowering: Lowering, program: Program, solution: Solution, engine: Engine, numtaps: int, progress: Progress
+) -> Candidate | None:
+    """The solution's taps, padded with zeros to `numtaps`; None unless they are proven."""
+    spec, polynomial, count = lowering.spec, solution.polynomial, lowering.numtaps
+    try:
+        with np.errstate(all="ignore"):
+            if lowering.amplitude:
+                taps, factorization = np.pad(symmetric_taps(polynomial, count), (numtaps - count) // 2), None
+            else:
+                nearby = sliding_window_view(np.pad(abs(polynomial.values), 1, mode="edge"), 3).max(axis=1)
+                size = np.minimum(size_of(*Corridor(program, polynomial.nodes.frequencies).at(solution.state)), nearby)
+                tolerance = margin_of(dataclasses.replace(program, backoff=1), solution.state, size, polynomial.values) / 20
+                taps, start = minimum_phase_taps(polynomial, count, tolerance, progress.step)
+                taps, factorization = np.pad(taps, (0, numtaps - count)), f"{start} + newton"
+    except ArithmeticError:
+        return None
+    taps = (taps[::-1].conj() if spec.phase == "maximum" else taps) * 10 ** (lowering.reference_db / 20)
+    if not 1e-50 < abs(taps).max() < 1e50:
+        return None
+    progress.step("proving the taps")
+    examination = Examination(taps, spec)
+    findings = examination.findings()
+    if not findings.verdict or not np.isfinite(findings.objective_db or 0):
+        return None
+    return Candidate(taps, examination, findings, engine, factorization, count)
+
+
+def solve_and_realize(
+    lowering: Lowering, program: Program, engine: Engine, numtaps: int, progress: Progress, usable_below: float = np.inf
+) -> tuple[Solution | None, Candidate | None]:
+    """The least tightened solution, and the first taps that can be proven. No solution means a breakdown."""
+    first = None
+    for backoff in _BACKOFFS:
+        tightened = dataclasses.replace(program, backoff=backoff)
+        try:
+            solution = engine.solve(tightened, progress)
+        except ArithmeticError:
+            break
+        first = first or solution
+        if solution.status in ("infeasible", "above") or solution.state.level > usable_below:
+            break
+        if candidate := realize(lowering, tightened, solution, engine, numtaps, progress):
+            return first, candidate
+    return first, None

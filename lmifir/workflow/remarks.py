@@ -1,0 +1,56 @@
+"""What a user should know about a filter, although the spec allows it."""
+
+import numpy as np
+
+from lmifir._types import Taps
+from lmifir.proof.report import Findings, Peak
+from lmifir.spec import Spec, fields
+from lmifir.spec.fields import TABULATED_NAME
+from lmifir.spec.limits import EQUALITY_TOLERANCE_DB, is_equality, limits_of, mask_limits
+from lmifir.spec.model import curves_of
+
+_VISIBLE_DB = 1e-3
+"""A gap that rises less than this above the highest bound is not worth a warning."""
+
+
+def _highest_bound_db(spec: Spec, findings: Findings) -> float | None:
+    """The highest upper bound, the objective's included; for a passband with no ceiling, its own peak."""
+    levels = [band.highest_db for band, mask in zip(findings.bands, spec.mask, strict=True) if mask.max_db is None]
+    for limit in limits_of(spec):
+        if limit.side > 0 and limit.measure in ("point", "mean"):
+            level = float(limit.level_db(limit.knots()).max())
+            if limit.role == "objective":
+                level += (findings.objective_db or 0) / limit.weight
+            levels.append(level + (0 if limit.gain is None else findings.gains_db[limit.gain]))
+    return max(levels, default=None)
+
+
+def warnings_about(taps: Taps, spec: Spec, findings: Findings, gaps: tuple[Peak, ...]) -> list[str]:
+    highest, found = _highest_bound_db(spec, findings), []
+    for gap in gaps:
+        if highest is not None and gap.peak_db > highest + _VISIBLE_DB:
+            found.append(
+                f"the free gap {fields.span(gap.band)} peaks at {gap.peak_db:+.2f} dB at {gap.frequency:.6g}, above the "
+                f"highest bound of {highest:+.2f} dB: cap it with a mask if that matters"
+            )
+    if spec.array is not None:
+        f = np.fft.fftfreq(16 * len(taps) + 1024) * 2
+        visible = abs(np.fft.fft(taps, len(f)))[abs(f) <= 2 * spec.array.spacing].max()
+        excess = findings.energy_db - 20 * np.log10(max(visible, 1e-300))
+        if excess > 0.01:
+            found.append(
+                f"the weights are superdirective: their energy is {excess:.1f} dB above the beam's peak, so noise and "
+                f"small errors will swamp the pattern. Bound it, for example with max_energy_db = {findings.energy_db - excess:.0f}"
+            )
+    return found
+
+
+def notes_about(spec: Spec) -> list[str]:
+    found = []
+    if any(is_equality(limit) for limit in mask_limits(spec)):
+        found.append(f"where min_db equals max_db, the level holds to {EQUALITY_TOLERANCE_DB:g} dB")
+    if any(curve.name == TABULATED_NAME for curve in curves_of(spec)):
+        found.append("a level was given as a function: what is proven is its table, joined by straight lines in dB")
+    if spec.array is not None and spec.array.spacing > 0.5:
+        found.append("the spacing is over half a wavelength, so some angles share one gain (grating lobes)")
+    return found
