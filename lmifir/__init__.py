@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from lmifir.workflow.comparison import Comparison, compare
     from lmifir.workflow.designing import design
     from lmifir.workflow.results import Design, Verification
+    from lmifir.workflow.sampling import Sampled
     from lmifir.workflow.shortcuts import bandpass, bandstop, highpass, lowpass
     from lmifir.workflow.verification import verify
 
@@ -36,16 +37,43 @@ _HOMES = {
     "spec": ("Array", "Curve", "Mask", "Minimize", "Slope", "Spec"),
     "workflow.comparison": ("Comparison", "compare"),
     "workflow.designing": ("design",),
+    "workflow.sampling": ("Sampled",),
     "workflow.results": ("Design", "Verification"),
     "workflow.shortcuts": ("bandpass", "bandstop", "highpass", "lowpass"),
     "workflow.verification": ("verify",),
 }
 
 __all__ = [
-    "Array", "Check", "Comparison", "Curve", "Design", "InfeasibleError", "LmifirError", "Mask", "Minimize", "Slope",
-    "SolverError", "Spec", "SpecError", "Verification", "bandpass", "bandstop", "check", "compare", "design",
-    "highpass", "lmi", "load_spec", "lowpass", "minimum_phase", "read_response", "read_taps", "spectral_factor",
-    "verify", "write_taps"
+    "Array",
+    "Check",
+    "Comparison",
+    "Curve",
+    "Design",
+    "InfeasibleError",
+    "LmifirError",
+    "Mask",
+    "Minimize",
+    "Sampled",
+    "Slope",
+    "SolverError",
+    "Spec",
+    "SpecError",
+    "Verification",
+    "bandpass",
+    "bandstop",
+    "check",
+    "compare",
+    "design",
+    "highpass",
+    "lmi",
+    "load_spec",
+    "lowpass",
+    "minimum_phase",
+    "read_response",
+    "read_taps",
+    "spectral_factor",
+    "verify",
+    "write_taps",
 ]
 
 if not TYPE_CHECKING:

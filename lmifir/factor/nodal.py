@@ -68,7 +68,9 @@ def _start(power: Polynomial, numtaps: int) -> tuple[Taps, str]:
         samples = np.fft.hfft(lifted, many)
         if samples.min() > _RICCATI_RANGE * samples.max():
             try:
-                return riccati_factor(lifted if power.nodes.space.kind == "circle" else lifted.real), "riccati"
+                return riccati_factor(
+                    lifted if power.nodes.space.kind == "circle" else lifted.real
+                ), "riccati"
             except SolverError:
                 break
     samples = np.fft.hfft(r, many)
@@ -91,7 +93,10 @@ def minimum_phase_taps(
     # H = (real @ x) + j (imaginary @ x); a complex filter's first tap stays real.
     if is_complex:
         x = np.r_[start.real, start.imag[1:]]
-        real, imaginary = np.asfortranarray(np.c_[cosines, sines[:, 1:]]), np.asfortranarray(np.c_[-sines, cosines[:, 1:]])
+        real, imaginary = (
+            np.asfortranarray(np.c_[cosines, sines[:, 1:]]),
+            np.asfortranarray(np.c_[-sines, cosines[:, 1:]]),
+        )
     else:
         x, real, imaginary = start.real, cosines, np.negative(sines, out=sines)
     best, least, failures = x, np.inf, 0

@@ -21,17 +21,22 @@ def load_spec(path: str | os.PathLike[str]) -> Spec:
     SpecError
         The message names the file, the key and the way out.
     """
-    text = read_text(path)
+    return spec_and_files(path)[0]
+
+
+def spec_and_files(path: str | os.PathLike[str]) -> tuple[Spec, list[Path]]:
+    """The spec, and every file that was read for it."""
+    text, files = read_text(path), [Path(path)]
 
     def read_file(table: Mapping[str, Any]) -> Curve:
-        options = {key: value for key, value in table.items() if key != "file"}
-        return read_response(Path(path).parent / table["file"], **options)
+        files.append(Path(path).parent / table["file"])
+        return read_response(files[-1], **{key: value for key, value in table.items() if key != "file"})
 
     try:
         try:
             table = tomllib.loads(text)
         except (ValueError, RecursionError) as error:
             raise SpecError(f"not valid TOML: {error}") from None
-        return from_table(table, read_file)
+        return from_table(table, read_file), files
     except SpecError as error:
         raise SpecError(f"{os.fspath(path)}: {error}") from None

@@ -138,7 +138,10 @@ def limit_rows(frame: Frame) -> Block:
     program, state, first = frame.program, frame.state, len(frame.scale)
     rows = np.zeros((1 + 2 * len(state.gains), frame.columns))
     below = program.floor - state.level
-    rows[0, -2:] = 1, -(np.expm1(program.rate * below) / program.rate if program.origin is None else below) / frame.unit
+    rows[0, -2:] = (
+        1,
+        -(np.expm1(program.rate * below) / program.rate if program.origin is None else below) / frame.unit,
+    )
     for k, gain in enumerate(state.gains):
         for row, side, limit in zip((2 * k + 1, 2 * k + 2), (-1, 1), program.gain_limits, strict=True):
             rows[row, [first + k, -1]] = -side, side * (limit / gain - 1) / frame.gain_unit + MARGIN

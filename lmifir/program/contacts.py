@@ -58,7 +58,9 @@ def _centre(program: Program, marks: Landmarks, lower: Floats, upper: Floats, si
     bound = np.where(side > 0, upper, lower)
     in_passband = np.where(lower > 0, lower + size / 2, upper - size / 2)
     low = 0.0 if program.amplitude else np.minimum(marks.stop, size) / 2
-    high = np.sign(bound) * np.minimum(marks.passband[1], abs(bound) - np.minimum(marks.ripple, abs(bound)) / 2)
+    high = np.sign(bound) * np.minimum(
+        marks.passband[1], abs(bound) - np.minimum(marks.ripple, abs(bound)) / 2
+    )
     centre = np.where(held > 0, in_passband, np.where(abs(bound) > marks.passband[0], high, low))
     return np.where(upper > lower, centre, bound - side * size / 2)
 
@@ -74,7 +76,12 @@ def aim_at(program: Program, state: State, marks: Landmarks, corridor: Corridor,
 
 
 def find_contacts(
-    program: Program, state: State, marks: Landmarks, polynomial: Polynomial, floor: float, refinements: int = 2
+    program: Program,
+    state: State,
+    marks: Landmarks,
+    polynomial: Polynomial,
+    floor: float,
+    refinements: int = 2,
 ) -> Contacts:
     """The local maxima of the error, on either side, that are above about `floor`."""
 
@@ -94,9 +101,13 @@ def find_contacts(
         values = polynomial(grid)
         ripple = sliding_window_view(np.pad(abs(values), 3, mode="edge"), 7).max(axis=1)
         for side in (1, -1):
-            found = local_maxima(partial(error, segment, side), grid, error(segment, side, grid, values), floor, refinements)
+            found = local_maxima(
+                partial(error, segment, side), grid, error(segment, side, grid, values), floor, refinements
+            )
             f = found.frequencies
-            parts.append(Contacts(f, np.full(len(f), float(side)), f, np.interp(f, grid, ripple), found.widths))
+            parts.append(
+                Contacts(f, np.full(len(f), float(side)), f, np.interp(f, grid, ripple), found.widths)
+            )
     contacts = Contacts.joined(parts)
     if program.space.kind == "half":
         contacts = contacts[contacts.f < 1]

@@ -135,4 +135,6 @@ class Survey:
             values = np.minimum(abs(polynomial(np.linspace(*self._program.space.domain, 199))), cap)
             mean = float(np.mean(values**2 if self._program.amplitude else values))
         noise = _TAP_NOISE * math.sqrt(mean)
-        return dataclasses.replace(state, cap=cap, noise=state.noise if 0.7 * noise < state.noise < 1.4 * noise else noise)
+        return dataclasses.replace(
+            state, cap=cap, noise=state.noise if 0.7 * noise < state.noise < 1.4 * noise else noise
+        )

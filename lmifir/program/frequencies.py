@@ -1,6 +1,6 @@
 """The user's frequencies or angles as fractions of Nyquist, and the way back.
 
-    f = 2 * frequency / fs,   or for an array   f = -2 * spacing * cos(angle), wrapped into [-1, 1]
+f = 2 * frequency / fs,   or for an array   f = -2 * spacing * cos(angle), wrapped into [-1, 1]
 """
 
 import math

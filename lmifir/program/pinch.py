@@ -33,7 +33,10 @@ def crossings(program: Program, state: State, most: int = 8) -> list[Dual]:
     ratio = abs(np.log(abs(lower[crossed] / upper[crossed])))
     worst = f[crossed[np.argsort(-ratio, kind="stable")]]
     spread = worst[np.unique(np.linspace(0, len(worst) - 1, min(most, len(worst))).astype(int))]
-    return [Dual(np.empty(0), (Multiplier(1.0, place), Multiplier(-1.0, place)), (place,)) for place in spread.tolist()]
+    return [
+        Dual(np.empty(0), (Multiplier(1.0, place), Multiplier(-1.0, place)), (place,))
+        for place in spread.tolist()
+    ]
 
 
 def pinch_level(program: Program, state: State) -> float | None:
@@ -67,16 +70,26 @@ def polished(program: Program, state: State, per_db: float) -> Program:
         base = (lambda f: multiple * bound.base_at(f)) if callable(bound.base) else multiple * bound.base
         return dataclasses.replace(bound, base=base, factor=Factor())
 
-    averages = tuple(dataclasses.replace(a, base=a.base * frozen(a.factor), factor=Factor()) for a in program.averages)
+    averages = tuple(
+        dataclasses.replace(a, base=a.base * frozen(a.factor), factor=Factor()) for a in program.averages
+    )
     bounds = [scaled(bound) for bound in program.bounds]
     ideal, rate = _ideal(program, state), per_db
     moving = [bound for bound in program.bounds if bound.factor.rate]
     for band in sorted({bound.band for bound in moving}):
         corners = np.unique(np.concatenate([b.corners for b in program.bounds if b.band == band]))
         sign = float(np.sign(ideal(np.array(band))[0]))
-        bounds += [Bound(band, int(side * sign), ideal, Factor(side * rate), corners=corners) for side in (1, -1)]
+        bounds += [
+            Bound(band, int(side * sign), ideal, Factor(side * rate), corners=corners) for side in (1, -1)
+        ]
     return dataclasses.replace(
-        program, bounds=tuple(bounds), averages=averages, start=State(1.0), floor=0.01, origin=0.0, tolerance=0.02
+        program,
+        bounds=tuple(bounds),
+        averages=averages,
+        start=State(1.0),
+        floor=0.01,
+        origin=0.0,
+        tolerance=0.02,
     )
 
 
@@ -88,7 +101,9 @@ def _ideal(program: Program, state: State) -> Callable[[Floats], Floats]:
     for average in program.averages:
         if average.factor.rate:
             level = average.base * average.factor(state) / average.weights.sum()
-            centres.setdefault(float(average.frequencies[[0, -1]].mean()), []).append(np.log(max(level, 1e-30)))
+            centres.setdefault(float(average.frequencies[[0, -1]].mean()), []).append(
+                np.log(max(level, 1e-30))
+            )
     places = sorted(centres)
     levels = [(min(centres[place]) + max(centres[place])) / 2 for place in places]
 
@@ -97,7 +112,11 @@ def _ideal(program: Program, state: State) -> Callable[[Floats], Floats]:
             middle = np.exp(np.interp(f, places, levels))
         else:
             lower, upper = Corridor(fitted, f).at(state)
-            middle = (lower + upper) / 2 if program.origin is None else np.sign(upper) * np.sqrt(abs(lower * upper))
+            middle = (
+                (lower + upper) / 2
+                if program.origin is None
+                else np.sign(upper) * np.sqrt(abs(lower * upper))
+            )
             middle = middle if program.amplitude else np.maximum(middle, upper / 100)
         return np.asarray(middle.clip(*Corridor(fixed, f).at(wide)))
 

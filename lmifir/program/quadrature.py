@@ -37,6 +37,8 @@ def quadrature(limit: Limit, frequencies: FrequencyMap, numtaps: int) -> tuple[F
             radius = np.diff(marks)[:, None] / 2
             points = (marks[:-1, None] + radius * (1 + u)).ravel()
             all_points.append(points)
-            all_weights.append((radius * weights).ravel() * 10 ** (-limit.curve_db(stretch.position(points)) / 10))
+            all_weights.append(
+                (radius * weights).ravel() * 10 ** (-limit.curve_db(stretch.position(points)) / 10)
+            )
     width = float(np.ptp(frequencies.unwrapped(limit.band))) if limit.measure == "mean" else 1.0
     return np.concatenate(all_points), np.concatenate(all_weights) / width

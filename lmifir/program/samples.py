@@ -30,7 +30,14 @@ class Samples:
         rows = np.vstack([self.held.get(constraint, np.empty((0, 2))), np.c_[f, anchor]])
         self.held[constraint] = np.unique(rows, axis=0)
 
-    def add_around(self, frame: Frame, constraint: Bound | SlopeBound, found: Maxima, y: Floats, offsets: Floats = _BESIDE) -> None:
+    def add_around(
+        self,
+        frame: Frame,
+        constraint: Bound | SlopeBound,
+        found: Maxima,
+        y: Floats,
+        offsets: Floats = _BESIDE,
+    ) -> None:
         self.add(frame, constraint, (found.frequencies[:, None] + np.outer(found.widths, offsets)).ravel(), y)
 
     def slacks(self, frame: Frame) -> Iterator[tuple[Bound | SlopeBound, Floats, Slack]]:
@@ -72,6 +79,8 @@ def tightest(frame: Frame, constraint: Bound | SlopeBound, y: Floats, within: fl
     def excess(f: Floats) -> Floats:
         return np.asarray(-measured(f)[0])
 
-    grid = scan_grid(frame.nodes, constraint.band, constraint.corners if isinstance(constraint, Bound) else np.empty(0))
+    grid = scan_grid(
+        frame.nodes, constraint.band, constraint.corners if isinstance(constraint, Bound) else np.empty(0)
+    )
     where = local_maxima(excess, grid, excess(grid), -within)
     return Tightest(where, *measured(where.frequencies))

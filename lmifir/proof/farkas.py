@@ -190,7 +190,11 @@ class Contradiction:
             return [level * self._numtaps]
         # On an arc of width u <= 1, Videnskii's inequality gives |R'| <= 8 d^2 max(R) / u for degree d >= 2,
         # so the integral of R >= 0 over the arc is at least u max(R) / (16 d^2).
-        widths = [self._axis.ball(b[1]) - self._axis.ball(b[0]) for b in limit.bands if self._axis.aliases(position, b)]
+        widths = [
+            self._axis.ball(b[1]) - self._axis.ball(b[0])
+            for b in limit.bands
+            if self._axis.aliases(position, b)
+        ]
         return [level * 16 * max(self._numtaps - 1, 2) ** 2 / width.min(arb(1)) for width in widths]
 
     @precise
@@ -238,7 +242,9 @@ class Contradiction:
             if multiplier.is_zero():
                 return "", arb(0)
             bounds = (upper if multiplier > 0 else lower) if multiplier.is_finite() else []
-            options = [(b.limit.label, multiplier * b.scale * factor(b.limit.label, b.root)[2]) for b in bounds]
+            options = [
+                (b.limit.label, multiplier * b.scale * factor(b.limit.label, b.root)[2]) for b in bounds
+            ]
             return min(options, key=lambda option: float(option[1]), default=("", arb("nan")))
 
         for multiplier, lower, upper in self._values:
@@ -257,6 +263,9 @@ def covers_every_sign(spec: Spec, assumed: Sequence[tuple[int, ...]]) -> bool:
         return False
     patterns = [(1,) * count] if spec.polarity == "same" else itertools.product((1, -1), repeat=count)
     return all(
-        any(abs(math.fsum(a * b for a, b in zip(signs, pattern, strict=True))) == sum(map(abs, signs)) for signs in assumed)
+        any(
+            abs(math.fsum(a * b for a, b in zip(signs, pattern, strict=True))) == sum(map(abs, signs))
+            for signs in assumed
+        )
         for pattern in patterns
     )

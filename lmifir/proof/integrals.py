@@ -30,7 +30,8 @@ def moments_of(limit: Limit, axis: Axis, degree: int) -> list[acb]:
         integrals = _weighted(limit, axis, degree)
     else:
         integrals = [acb(width)] + [
-            sum(acb(-low * k).exp_pi_i() - acb(-high * k).exp_pi_i() for low, high in edges) / acb(0, arb.pi() * k)
+            sum(acb(-low * k).exp_pi_i() - acb(-high * k).exp_pi_i() for low, high in edges)
+            / acb(0, arb.pi() * k)
             for k in range(1, degree + 1)
         ]
     return [value / width for value in integrals] if limit.measure == "mean" else integrals
@@ -44,7 +45,9 @@ def _weighted(limit: Limit, axis: Axis, degree: int) -> list[acb]:
         models = weight_models(part)
         means, error = models.moments()
         radius = np.array([nearest((high - low) / 2) for low, high in (piece.box for piece in part)])
-        turn = np.array([complex(acb(-(low + high) / 2).exp_pi_i()) for low, high in (piece.box for piece in part)])
+        turn = np.array(
+            [complex(acb(-(low + high) / 2).exp_pi_i()) for low, high in (piece.box for piece in part)]
+        )
         phases = np.cumprod(np.c_[np.ones(len(part)), np.tile(turn[:, None], degree)], axis=1)
         argument, series = -1j * math.pi * np.outer(radius, lags), np.zeros_like(phases)
         for p in reversed(range(ORDER)):

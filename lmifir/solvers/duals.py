@@ -29,7 +29,9 @@ _NEGLIGIBLE = 1e-12
 def sampled_dual(program: Program, solution: Solution, progress: Progress) -> Dual | None:
     """None if the sampled program could not be solved."""
     state = solution.state
-    program = dataclasses.replace(program, floor=min(program.floor, state.level - program.unit(state.level) / 2))
+    program = dataclasses.replace(
+        program, floor=min(program.floor, state.level - program.unit(state.level) / 2)
+    )
     frame, samples = Frame.at(program, state), Samples()
     nodes = frame.nodes.frequencies
     y = np.r_[(solution.polynomial(nodes) - frame.offset) / frame.scale, np.zeros(len(state.gains) + 1)]

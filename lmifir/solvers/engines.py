@@ -17,6 +17,9 @@ METHODS = ("auto", "gram", "kyp", "sampled", "exchange")
 SOLVERS = ("native", "cvxopt", "mosek")
 SAMPLES_PER_TAP = 15
 """The grid density that Wu, Boyd and Vandenberghe recommend."""
+MOST_POINTS = 100_000
+_MOST_ENTRIES = 2e7
+"""Of the dense matrix of a sampled program: about 3 GB inside HiGHS."""
 _EXCHANGE_PAYS = 96
 """From this dimension on the exchange is clearly faster than the SDP."""
 _FALLBACK_SECONDS = 600.0
@@ -35,6 +38,9 @@ class Engine:
     points: int | None = None
     """The grid of the sampled method, if it is not the default."""
 
+    def on_grid(self, points: int) -> "Engine":
+        return dataclasses.replace(self, points=points)
+
     def expected_seconds(self, size: int) -> float:
         return float(self.seconds * (size / 100) ** self.growth)
 
@@ -49,6 +55,8 @@ class Engine:
                 f"method {self.method} on {self.solver} would take hours on {program.space.size} unknowns "
                 f"(its limit is {self.largest})"
             )
+        if (self.points or 0) * program.space.size > _MOST_ENTRIES:
+            return f"{self.points} points on {program.space.size} unknowns would take too much memory"
         return None
 
     def solve(self, program: Program, progress: Progress, *, refined: bool = True) -> Solution:
@@ -87,7 +95,9 @@ _ENGINES = {
         Engine("sampled", "highs", 768, 3, 3),
     )
 }
-EXCHANGE, GRAM, SAMPLED = (_ENGINES[key] for key in (("exchange", "native"), ("gram", "native"), ("sampled", "highs")))
+EXCHANGE, GRAM, SAMPLED = (
+    _ENGINES[key] for key in (("exchange", "native"), ("gram", "native"), ("sampled", "highs"))
+)
 
 
 def _units(program: Program, progress: Progress) -> Solution | State:
@@ -111,7 +121,9 @@ def named_engine(method: str, solver: str | None) -> Engine | None:
     key = "gram" if method == "auto" else method, solver or ("cvxopt" if method == "kyp" else "native")
     if key not in _ENGINES:
         ways = {"kyp": "use solver cvxopt, or method gram", "sampled": "it runs on HiGHS, so name no solver"}
-        raise SpecError(f"method {method} cannot run on solver {solver}: {ways.get(method, 'name no solver, or use method gram')}")
+        raise SpecError(
+            f"method {method} cannot run on solver {solver}: {ways.get(method, 'name no solver, or use method gram')}"
+        )
     if key[1] == "mosek":
         importlib.import_module("lmifir.solvers.modelled").require_mosek()
     return _ENGINES[key]
@@ -122,10 +134,20 @@ def engines_for(program: Program, named: Engine | None, *, quick: bool = False) 
     if named is not None:
         if objection := named.objection(program):
             raise SpecError(f"{objection}: use method auto")
-        return [named, GRAM] if named == EXCHANGE and GRAM.expected_seconds(program.space.size) < _FALLBACK_SECONDS else [named]
-    exchange_first = quick or program.space.size >= _EXCHANGE_PAYS or any(callable(b.base) for b in program.bounds)
+        return (
+            [named, GRAM]
+            if named == EXCHANGE and GRAM.expected_seconds(program.space.size) < _FALLBACK_SECONDS
+            else [named]
+        )
+    exchange_first = (
+        quick or program.space.size >= _EXCHANGE_PAYS or any(callable(b.base) for b in program.bounds)
+    )
     order = [EXCHANGE, GRAM, SAMPLED] if exchange_first else [GRAM, EXCHANGE, SAMPLED]
     able = [engine for engine in order if not engine.objection(program)]
     if not able:
         raise SpecError(f"{GRAM.objection(program)}, and {EXCHANGE.objection(program)}: use fewer taps")
-    return able[:1] + [e for e in able[1:] if e.expected_seconds(program.space.size) < _FALLBACK_SECONDS / (20 if e == SAMPLED else 1)]
+    return able[:1] + [
+        e
+        for e in able[1:]
+        if e.expected_seconds(program.space.size) < _FALLBACK_SECONDS / (20 if e == SAMPLED else 1)
+    ]

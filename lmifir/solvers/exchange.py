@@ -156,7 +156,6 @@ def solve(program: Program, progress: Progress, *, rough: bool = False) -> Solut
             settled = state
         stalled = stalled + 1 if root is not None and abs(root - before) < 1e-9 * program.unit(root) else 0
         close = (fine and outside < 0.5) or (rough and worst < 1 + _ROUGH) or (stalled > 3 and worst < 1.001)
-        if DEBUG: print(step, state.level, "%.2g"%state.cap, root is not None, "%.3g %.3g %.3g"%(share, worst, outside), np.histogram(reference.contacts.f, np.unique(program.segments)+1e-12*np.arange(-1,len(np.unique(program.segments))-1).clip(-1,1)*0)[0])
         final = root is not None or state.level <= program.floor
         if close and final and (rough or settled.noise <= state.noise) and settled.cap < 4 * state.cap:
             return Solution("solved" if root is not None else "floor", state, polynomial, dual)
@@ -177,4 +176,3 @@ def solve(program: Program, progress: Progress, *, rough: bool = False) -> Solut
             raise ArithmeticError("the exchange lost its alternation")
         reference = _Reference.on(program, chosen)
     raise ArithmeticError(f"the exchange did not converge in {_STEPS} steps")
-DEBUG = False

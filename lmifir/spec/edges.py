@@ -32,7 +32,9 @@ class MovingEdge:
         """The plain mask with the edge at `edge`."""
         masks = list(self.spec.mask)
         low, high = masks[self.mask].band
-        masks[self.mask] = dataclasses.replace(masks[self.mask], band=(low, edge) if self.upper else (edge, high))
+        masks[self.mask] = dataclasses.replace(
+            masks[self.mask], band=(low, edge) if self.upper else (edge, high)
+        )
         return dataclasses.replace(self.spec, mask=masks, minimize=None)
 
 
@@ -56,9 +58,17 @@ def moving_edge(spec: Spec) -> MovingEdge | None:
         index = goal.mask - 1
     mask, (low, high) = spec.mask[index], whole_range(spec)
     if goal.edge is None and (mask.band[0] == low) == (mask.band[1] == high):
-        raise SpecError(f'minimize: either edge of mask {index + 1} could move: add edge = "lower" or "upper"')
+        raise SpecError(
+            f'minimize: either edge of mask {index + 1} could move: add edge = "lower" or "upper"'
+        )
     upper = goal.edge == "upper" if goal.edge else mask.band[0] == low
     for level in (mask.min_db, mask.max_db):
         if isinstance(level, Curve):
             low, high = max(low, level.frequencies[0]), min(high, level.frequencies[-1])
     return MovingEdge(spec, index, upper, high if upper else low)
+
+
+def plain_spec(spec: Spec, edge: float | None = None) -> Spec:
+    """The spec with a moving edge fixed at `edge`, or where it starts. Any other spec is returned as it is."""
+    moving = moving_edge(spec)
+    return spec if moving is None else moving.at(moving.start if edge is None else edge)

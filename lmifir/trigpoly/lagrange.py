@@ -140,7 +140,9 @@ class Nodes:
         np.fill_diagonal(d, np.inf)
         weights = self.weights * carrier
         matrix: Floats = weights / weights[:, None] / d
-        np.fill_diagonal(matrix, (np.cos(np.pi / 2 * (f[:, None] - f)) / d if kind == "circle" else 1 / d).sum(1))
+        np.fill_diagonal(
+            matrix, (np.cos(np.pi / 2 * (f[:, None] - f)) / d if kind == "circle" else 1 / d).sum(1)
+        )
         if kind == "half":
             matrix = 2 * carrier[:, None] ** 3 * matrix / carrier + np.eye(len(f))
         return matrix * (np.pi / 2 if kind == "circle" else -np.pi / 2)

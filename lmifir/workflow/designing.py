@@ -4,25 +4,24 @@ import dataclasses
 import math
 from collections.abc import Callable, Sequence
 
-from lmifir.capacity import MAX_NUMTAPS
-from lmifir.errors import SolverError, SpecError
+from lmifir.errors import SolverError
 from lmifir.program.lowering import FLOOR_DB, space_of
-from lmifir.progress import Progress
 from lmifir.proof.certificate import Certificate
-from lmifir.solvers.engines import EXCHANGE, GRAM, METHODS, SOLVERS, named_engine
-from lmifir.spec import Spec, fields
-from lmifir.spec.edges import moving_edge
-from lmifir.spec.limits import limits_of, mask_limits, objective_limits, passbands
-from lmifir.spec.model import is_complex, length_of, require_spec, whole_range
+from lmifir.solvers.engines import EXCHANGE, GRAM
+from lmifir.spec import Spec
+from lmifir.spec.edges import moving_edge, plain_spec
+from lmifir.spec.limits import limits_of, objective_limits
+from lmifir.spec.model import length_of
 from lmifir.workflow.conflicts import infeasible
 from lmifir.workflow.evidence import MOST_SIGNED_PASSBANDS, Evidence, sign_patterns
 from lmifir.workflow.feasibility import crossed_masks, decide, vanishing_gain
 from lmifir.workflow.optimum import Attempt, optimize
 from lmifir.workflow.realization import Candidate
 from lmifir.workflow.remarks import notes_about, warnings_about
+from lmifir.workflow.requirements import require_designable
 from lmifir.workflow.results import Design, design_of
 from lmifir.workflow.searches import farthest, shortest
-from lmifir.workflow.settings import Settings, blas_threads
+from lmifir.workflow.settings import Settings, blas_threads, settings_for
 
 _STATED_PAD_DB = 2e-8
 """Added to the objective, so that a check that rounds differently still confirms it."""
@@ -83,61 +82,14 @@ def design(
     numtaps = length_of(spec)
     if numtaps:
         size = space_of(spec, numtaps).size
-        hard = spec.slope or any(limit.measure != "point" or limit.gain is not None for limit in limits_of(spec))
+        hard = spec.slope or any(
+            limit.measure != "point" or limit.gain is not None for limit in limits_of(spec)
+        )
         engine = settings.engine or (GRAM if hard else EXCHANGE)
         if size <= engine.largest and (seconds := engine.expected_seconds(size)) > _LONG_SECONDS:
             settings.progress.step(f"note: this design will take minutes, roughly {seconds / 60:.0f}")
     with blas_threads(numtaps or 0):
         return _design(spec, settings)
-
-
-def settings_for(
-    method: str,
-    solver: str | None,
-    gap_db: float | None,
-    points: int | None,
-    time_limit: float | None,
-    progress: Callable[[str], None] | None,
-) -> Settings:
-    engine = named_engine(fields.choice("method", method, METHODS), solver and fields.choice("solver", solver, SOLVERS))
-    if points is not None:
-        if engine is None or engine.method != "sampled":
-            raise SpecError("points sets the grid of method sampled: choose that method, or leave points out")
-        engine = dataclasses.replace(engine, points=fields.whole("points", points, 2, 100_000))
-    gap = None if gap_db is None else fields.positive("gap_db", gap_db, 1e6)
-    return Settings(engine, gap, Progress(progress, None if time_limit is None else fields.positive("time_limit", time_limit)))
-
-
-def require_designable(spec: Spec) -> None:
-    """Refuse what can be verified but not designed."""
-    require_spec(spec)
-    numtaps, limits, goal = length_of(spec), limits_of(spec), spec.minimize
-    longest = MAX_NUMTAPS // 2 if is_complex(spec) else MAX_NUMTAPS
-    if numtaps and numtaps > longest:
-        raise SpecError(f"numtaps = {numtaps} is more than the {longest} that can be designed: use fewer")
-    if goal and not any(limit.side < 0 for limit in limits):
-        raise SpecError(
-            f"nothing holds the gain up, so the zero filter wins kind = {goal.kind!r}: give a passband a mask with min_db"
-        )
-    if not numtaps and (moving_edge(spec) or not any(mask.min_db is not None for mask in spec.mask)):
-        key = "elements" if spec.array else "numtaps"
-        raise SpecError(f"{key} is missing: give it. Only a mask with min_db, and fixed edges, has a shortest filter")
-    if spec.phase != "linear":
-        return
-    if is_complex(spec):
-        raise SpecError('phase = "linear" is for real taps: use phase = "minimum"')
-    if goal and goal.kind in ("squared_error", "band_average"):
-        raise SpecError(f'kind = {goal.kind!r} is not convex with linear phase: use kind = "deviation", or phase = "minimum"')
-    held = passbands(mask_limits(spec))
-    for k, slope in enumerate(spec.slope, 1):
-        if not any(low <= slope.band[0] and slope.band[1] <= high for low, high in held):
-            raise SpecError(f"slope {k}: with linear phase a slope limit must lie where a mask has min_db: add one")
-    fitted = [limit for limit in objective_limits(goal) if limit.side < 0]
-    if numtaps and numtaps % 2 == 0 and any(limit.band[1] == whole_range(spec)[1] for limit in fitted):
-        raise SpecError(
-            "symmetric taps of even length have no gain at Nyquist, so the error there is infinite: "
-            "use an odd numtaps, or end the band below fs/2"
-        )
 
 
 def _design(spec: Spec, settings: Settings) -> Design:
@@ -154,16 +106,22 @@ def _design(spec: Spec, settings: Settings) -> Design:
         found = shortest(masks, settings)
         candidate, numtaps = found.candidate, len(found.candidate.taps)
         if found.shorter is None:
-            reasons.append(f"no shorter filter was found, but it is not proven that {numtaps} taps are the fewest")
+            reasons.append(
+                f"no shorter filter was found, but it is not proven that {numtaps} taps are the fewest"
+            )
         else:
-            claims = dataclasses.replace(claims, shorter=[[e.witness for e in group] for group in found.shorter])
+            claims = dataclasses.replace(
+                claims, shorter=[[e.witness for e in group] for group in found.shorter]
+            )
     assert numtaps is not None
     if objective_limits(spec.minimize):
         optimum = optimize(spec, numtaps, settings)
         candidate = optimum.best.candidate or _no_filter(spec, masks, numtaps, settings)
         objective, gap = candidate.objective_db + _STATED_PAD_DB, optimum.best.gap_db
         witnesses = [evidence.witness for evidence in optimum.evidence]
-        claims = dataclasses.replace(claims, objective_db=objective, bound_db=optimum.bound_db, gap_db=gap, witnesses=witnesses)
+        claims = dataclasses.replace(
+            claims, objective_db=objective, bound_db=optimum.bound_db, gap_db=gap, witnesses=witnesses
+        )
         if optimum.bound_db is None or objective - optimum.bound_db > gap:
             reasons.append(_why_open(optimum.best, optimum.bound_db))
         notes += [
@@ -173,7 +131,9 @@ def _design(spec: Spec, settings: Settings) -> Design:
         ]
         binding = optimum.best.evidence.binding if optimum.best.evidence else []
         if -1 in optimum.best.lowering.signs:
-            notes.append('the best filter inverts some passbands against the others; polarity = "same" forbids that')
+            notes.append(
+                'the best filter inverts some passbands against the others; polarity = "same" forbids that'
+            )
     elif candidate is None:
         verdict = decide(masks or spec, numtaps, settings, quick=moving is not None)
         candidate = verdict.candidate or _no_filter(spec, masks, numtaps, settings, verdict.refutation)
@@ -182,7 +142,9 @@ def _design(spec: Spec, settings: Settings) -> Design:
         else:
             end = farthest(moving, numtaps, candidate, settings)
             candidate, witnesses = end.candidate, [evidence.witness for evidence in end.evidence]
-            claims = dataclasses.replace(claims, edge=end.edge, edge_bound=end.edge_bound, witnesses=witnesses)
+            claims = dataclasses.replace(
+                claims, edge=end.edge, edge_bound=end.edge_bound, witnesses=witnesses
+            )
             reach = math.inf if end.edge_bound is None else abs(end.edge_bound - end.edge)
             if end.edge != moving.farthest and reach > moving.resolution:
                 reasons.append("edges just beyond this one could be neither met nor excluded")
@@ -190,12 +152,21 @@ def _design(spec: Spec, settings: Settings) -> Design:
         notes.append(f"fewer taps would do: {candidate.effective_numtaps} are used, and the others are zero")
     claims = dataclasses.replace(claims, taps=candidate.taps, status="feasible" if reasons else "optimal")
     gaps = candidate.examination.free_gaps()
-    warnings = warnings_about(candidate.taps, moving.at(claims.edge) if moving and claims.edge is not None else spec, candidate.findings, gaps)
+    warnings = warnings_about(
+        candidate.taps,
+        plain_spec(spec, claims.edge),
+        candidate.findings,
+        gaps,
+    )
     return design_of(claims, candidate, "; ".join(reasons) or None, gaps, binding, warnings, notes)
 
 
 def _no_filter(
-    spec: Spec, masks: Spec | None, numtaps: int, settings: Settings, refutation: Sequence[Evidence] | None = None
+    spec: Spec,
+    masks: Spec | None,
+    numtaps: int,
+    settings: Settings,
+    refutation: Sequence[Evidence] | None = None,
 ) -> Candidate:
     """Raises the error that says why there is no filter."""
     if masks and refutation is None:
@@ -219,6 +190,10 @@ def _why_open(attempt: Attempt, bound_db: float | None) -> str:
             "the objective is at the floor of what float64 taps can hold beside so much gain where the spec is silent: "
             "cap the free gaps with a mask, or use fewer taps"
         )
-    if spec.phase == "linear" and spec.polarity != "same" and len(sign_patterns(spec)[0]) > MOST_SIGNED_PASSBANDS:
+    if (
+        spec.phase == "linear"
+        and spec.polarity != "same"
+        and len(sign_patterns(spec)[0]) > MOST_SIGNED_PASSBANDS
+    ):
         return 'there are too many passbands to try every pattern of their signs: set polarity = "same" for a bound'
     return "no lower bound could be proven" if bound_db is None else "the proven bound is not within the gap"

@@ -56,12 +56,17 @@ def evidence_of(lowering: Lowering, dual: Dual) -> Evidence | None:
     for multiplier in dual.multipliers:
         # An amplitude's energy is quadratic, where every other row is linear in the overall gain.
         value = multiplier.value / gain if lowering.amplitude and multiplier.anchor else multiplier.value
-        rows.append(Row(value, place(multiplier.f), multiplier.label, tuple(gain * a for a in multiplier.anchor)))
+        rows.append(
+            Row(value, place(multiplier.f), multiplier.label, tuple(gain * a for a in multiplier.anchor))
+        )
     signs = lowering.signs
     if not len(dual.nodes) and signs:
         bands = passbands(limits_of(lowering.spec))
         touched = [row.position for row in rows if isinstance(row.position, float)]
-        signs = tuple(s if any(low <= f <= high for f in touched) else 0 for s, (low, high) in zip(signs, bands, strict=True))
+        signs = tuple(
+            s if any(low <= f <= high for f in touched) else 0
+            for s, (low, high) in zip(signs, bands, strict=True)
+        )
     if not all(math.isfinite(number) for row in rows for number in (row.multiplier, *row.anchor)):
         return None
     binding = [position for position in map(place, sorted(set(dual.binding))) if isinstance(position, float)]
@@ -72,7 +77,9 @@ def evidence_of(lowering: Lowering, dual: Dual) -> Evidence | None:
         return None
 
 
-def evidence_from(lowering: Lowering, program: Program, solution: Solution, progress: Progress) -> Iterator[Evidence]:
+def evidence_from(
+    lowering: Lowering, program: Program, solution: Solution, progress: Progress
+) -> Iterator[Evidence]:
     """Witnesses for a solution's level, the cheapest first."""
     ways: list[Callable[[], Dual | None]] = []
     if program.is_pointwise:

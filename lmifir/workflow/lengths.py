@@ -12,9 +12,8 @@ from lmifir.program.lowering import Lowering
 from lmifir.program.model import Program
 from lmifir.progress import Progress
 from lmifir.solvers import exchange
-from lmifir.solvers.engines import GRAM
+from lmifir.solvers.engines import GRAM, engines_for
 from lmifir.workflow.realization import Candidate, solve_and_realize
-from lmifir.solvers.engines import engines_for
 from lmifir.workflow.settings import Settings
 
 _ROOMY = 1.3
@@ -78,7 +77,9 @@ class Family:
                 stride = -1 if guess != (short + enough) / 2 and stride <= 0 and stride != -1 else 0
             else:
                 stride = max(2 * stride, move, self.step, slack * numtaps, 0 if move else numtaps / 4)
-                guess = max(numtaps - stride, numtaps / 2) if reached else numtaps + min(stride, max(numtaps, 8))
+                guess = (
+                    max(numtaps - stride, numtaps / 2) if reached else numtaps + min(stride, max(numtaps, 8))
+                )
             ceiling = longest if enough is None else enough - self.step
             numtaps = min(max(self.rounded(guess - self.step / 2), short + self.step), ceiling)
         return enough

@@ -48,7 +48,9 @@ class Attempt:
     @property
     def is_closed(self) -> bool:
         bound = max(self.bound_db, 0) if is_absolute_error(self.lowering.spec) else self.bound_db
-        return bound == math.inf or (self.candidate is not None and self.candidate.objective_db - bound <= self.gap_db)
+        return bound == math.inf or (
+            self.candidate is not None and self.candidate.objective_db - bound <= self.gap_db
+        )
 
     def _offer(self, candidate: Candidate | None) -> None:
         if candidate and (self.candidate is None or candidate.objective_db < self.candidate.objective_db):
@@ -123,9 +125,13 @@ class Attempt:
                 if self.is_closed or level_db - self.bound_db < self.gap_db / 4:
                     break
         if candidate and candidate.objective_db < level_db + 1:
-            self.at_floor = solution.status == "floor" or solution.state.level < program.widened(program.floor, 10)
+            self.at_floor = solution.status == "floor" or solution.state.level < program.widened(
+                program.floor, 10
+            )
             gains = abs(solution.polynomial(np.linspace(*program.space.domain, 4 * program.space.size + 64)))
-            self.capped = program.largest_cap == math.inf and gains.max() > solution.state.cap / (10 if program.amplitude else 100)
+            self.capped = program.largest_cap == math.inf and gains.max() > solution.state.cap / (
+                10 if program.amplitude else 100
+            )
             self._polish(program, solution, engine)
         return solution
 
@@ -135,7 +141,9 @@ class Attempt:
         if goal is None or goal.kind not in FIT_KINDS or self.candidate is None or not self.is_closed:
             return
         pinch = pinch_level(dataclasses.replace(program, floor=program.floor - self.gap_db / 2), state)
-        if goal.kind != "band_average" and (pinch is None or pinch < state.level - self.gap_db or pinch < 10 * self.gap_db):
+        if goal.kind != "band_average" and (
+            pinch is None or pinch < state.level - self.gap_db or pinch < 10 * self.gap_db
+        ):
             return
         bound = max(self.bound_db, 0) if is_absolute_error(lowering.spec) else self.bound_db
         held = dataclasses.replace(state, level=bound + 0.8 * self.gap_db)
@@ -143,7 +151,9 @@ class Attempt:
         for cap in (1.0, math.inf) if any(b.role == "cap" for b in program.bounds) else (math.inf,):
             capped = dataclasses.replace(second, largest_cap=cap)
             for one in engines_for(capped, self.settings.engine)[:2]:
-                outcome, better = solve_and_realize(lowering, capped, one, lowering.numtaps, self.settings.progress)
+                outcome, better = solve_and_realize(
+                    lowering, capped, one, lowering.numtaps, self.settings.progress
+                )
                 if better and better.objective_db - bound <= self.gap_db:
                     self.candidate = dataclasses.replace(better, engine=engine)
                     return
@@ -171,7 +181,8 @@ def optimize(spec: Spec, numtaps: int, settings: Settings) -> Optimum:
     for attempt in attempts[1:]:
         # Inverted passbands must earn their place.
         if attempt.candidate and (
-            best.candidate is None or attempt.candidate.objective_db < best.candidate.objective_db - best.gap_db / 10
+            best.candidate is None
+            or attempt.candidate.objective_db < best.candidate.objective_db - best.gap_db / 10
         ):
             best = attempt
     evidence = [attempt.evidence for attempt in attempts if attempt.evidence]

@@ -15,7 +15,9 @@ _VISIBLE_DB = 1e-3
 
 def _highest_bound_db(spec: Spec, findings: Findings) -> float | None:
     """The highest upper bound, the objective's included; for a passband with no ceiling, its own peak."""
-    levels = [band.highest_db for band, mask in zip(findings.bands, spec.mask, strict=True) if mask.max_db is None]
+    levels = [
+        band.highest_db for band, mask in zip(findings.bands, spec.mask, strict=True) if mask.max_db is None
+    ]
     for limit in limits_of(spec):
         if limit.side > 0 and limit.measure in ("point", "mean"):
             level = float(limit.level_db(limit.knots()).max())
@@ -50,7 +52,9 @@ def notes_about(spec: Spec) -> list[str]:
     if any(is_equality(limit) for limit in mask_limits(spec)):
         found.append(f"where min_db equals max_db, the level holds to {EQUALITY_TOLERANCE_DB:g} dB")
     if any(curve.name == TABULATED_NAME for curve in curves_of(spec)):
-        found.append("a level was given as a function: what is proven is its table, joined by straight lines in dB")
+        found.append(
+            "a level was given as a function: what is proven is its table, joined by straight lines in dB"
+        )
     if spec.array is not None and spec.array.spacing > 0.5:
         found.append("the spacing is over half a wavelength, so some angles share one gain (grating lobes)")
     return found

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 def plain(value: Any) -> Any:
     """JSON data. JSON has no infinity, so that becomes null."""
     if dataclasses.is_dataclass(value):
-        return {item.name: plain(getattr(value, item.name)) for item in dataclasses.fields(value)}
+        return {item.name: plain(getattr(value, item.name)) for item in dataclasses.fields(value) if item.repr}
     if isinstance(value, tuple | list):
         return [plain(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
@@ -34,11 +34,13 @@ class Result:
     def plot(self, ax: Any = None, *, view: str = "response") -> Any:
         """Draw on `ax`, or on a new figure, and return the axes. It never calls `show`.
 
-        `view` is "response", "taps", "zeros" or "delay".
+        `view` is "response" (for an equalizer, before and after; for an array, the pattern), "gain" (the
+        filter in its mask), "passband", "taps", "zeros" or "delay". A new figure for "response" also
+        has a passband zoom.
         """
         from lmifir import plot
 
-        return plot.draw(self, ax, view=view)
+        return plot.draw(self, ax, view)
 
     def _fields(self, *left_out: str) -> dict[str, Any]:
         names = [item.name for item in dataclasses.fields(self)]  # type: ignore[arg-type]

@@ -1,14 +1,15 @@
 """The user's choices for one call, and the BLAS threads that it runs on."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
 from threadpoolctl import ThreadpoolController
 
+from lmifir.errors import SpecError
 from lmifir.progress import Progress
-from lmifir.solvers.engines import Engine
-from lmifir.spec import Spec
+from lmifir.solvers.engines import METHODS, MOST_POINTS, SOLVERS, Engine, named_engine
+from lmifir.spec import Spec, fields
 from lmifir.spec.limits import mask_limits
 
 GAP_DB = 0.001
@@ -33,6 +34,30 @@ class Settings:
         if spec.minimize and spec.minimize.kind in ("peak", "energy"):
             levels.append(objective_db - max(spec.minimize.weights_db or [0]))
         return DEEP_GAP_DB if min(levels, default=reference_db) < reference_db - DEEP_DB else GAP_DB
+
+
+def progress_for(report: Callable[[str], None] | None, time_limit: float | None) -> Progress:
+    if report is not None and not callable(report):
+        raise SpecError(f"progress must be a function such as print, not {fields.show(report)}")
+    return Progress(report, None if time_limit is None else fields.positive("time_limit", time_limit))
+
+
+def settings_for(
+    method: str,
+    solver: str | None,
+    gap_db: float | None,
+    points: int | None,
+    time_limit: float | None,
+    progress: Callable[[str], None] | None,
+) -> Settings:
+    solver = None if solver is None else fields.choice("solver", solver, SOLVERS)
+    engine = named_engine(fields.choice("method", method, METHODS), solver)
+    if points is not None:
+        if engine is None or engine.method != "sampled":
+            raise SpecError("points sets the grid of method sampled: choose that method, or leave points out")
+        engine = engine.on_grid(fields.whole("points", points, 2, MOST_POINTS))
+    gap = None if gap_db is None else fields.positive("gap_db", gap_db, 1e6)
+    return Settings(engine, gap, progress_for(progress, time_limit))
 
 
 @contextmanager

@@ -68,13 +68,17 @@ def bandstop(pass_edges: Band, stopband: Band, *, fs: float, **options: Unpack[O
 
 def _nested(fs: float, inner: tuple[str, Band], outer: tuple[str, Band]) -> list[float]:
     (b, c), (a, d) = fields.interval(*inner), fields.interval(*outer)
-    return _rising(fs, (f"{outer[0]}[0]", a), (f"{inner[0]}[0]", b)) + _rising(fs, (f"{inner[0]}[1]", c), (f"{outer[0]}[1]", d))
+    return _rising(fs, (f"{outer[0]}[0]", a), (f"{inner[0]}[0]", b)) + _rising(
+        fs, (f"{inner[0]}[1]", c), (f"{outer[0]}[1]", d)
+    )
 
 
 def _rising(fs: float, first: tuple[str, float], second: tuple[str, float]) -> list[float]:
     low, high, nyquist = fields.number(*first), fields.number(*second), fields.positive("fs", fs) / 2
     if not 0 <= low < high <= nyquist:
-        raise SpecError(f"{first[0]} = {low:g} must lie below {second[0]} = {high:g}, and both from 0 to fs/2 = {nyquist:g}")
+        raise SpecError(
+            f"{first[0]} = {low:g} must lie below {second[0]} = {high:g}, and both from 0 to fs/2 = {nyquist:g}"
+        )
     return [low, high]
 
 
@@ -92,15 +96,30 @@ def _design(
     if [numtaps, ripple_db, attenuation_db].count(None) != 1:
         raise SpecError("give exactly two of numtaps, ripple_db and attenuation_db; the third is optimized")
     transitions = complement([*passbands, *stopbands], (0, fs / 2))
-    stops = [] if attenuation_db is None else [Mask(b, max_db=-fields.positive("attenuation_db", attenuation_db)) for b in stopbands]
+    stops = (
+        []
+        if attenuation_db is None
+        else [Mask(b, max_db=-fields.positive("attenuation_db", attenuation_db)) for b in stopbands]
+    )
 
     def run(masks: Sequence[Mask], minimize: Minimize | None, cap_db: float | None) -> Design:
         caps = [] if cap_db is None else [Mask(band, max_db=cap_db) for band in transitions]
-        spec = Spec(fs=fs, numtaps=numtaps, phase=phase, mask=[*masks, *stops, *caps], minimize=minimize, polarity="same" if phase == "linear" else "any")
+        spec = Spec(
+            fs=fs,
+            numtaps=numtaps,
+            phase=phase,
+            mask=[*masks, *stops, *caps],
+            minimize=minimize,
+            polarity="same" if phase == "linear" else "any",
+        )
         return design(spec, method)
 
     if ripple_db is not None:
         half = fields.positive("ripple_db", ripple_db) / 2
-        return run([Mask(band, -half, half) for band in passbands], None if stops else Minimize("peak", stopbands), half)
+        return run(
+            [Mask(band, -half, half) for band in passbands],
+            None if stops else Minimize("peak", stopbands),
+            half,
+        )
     # The cap is the optimum itself, so it is a fit whose target in the transitions has no lower side.
     return run([], Minimize("deviation", passbands, capped=transitions), None)

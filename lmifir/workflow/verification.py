@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import os
 from collections.abc import Callable
 
 import numpy as np
@@ -11,15 +12,13 @@ from lmifir._types import Taps
 from lmifir.capacity import MAX_VERIFIED_TAPS
 from lmifir.errors import InfeasibleError, SolverError, SpecError
 from lmifir.proof.masks import Examination
-from lmifir.quantize import quantize
+from lmifir.quantize import MAX_BITS, as_taps, check_bits, quantize
 from lmifir.spec import Spec, fields
 from lmifir.spec.limits import mask_limits, objective_limits
 from lmifir.spec.model import is_complex, length_of, require_spec, whole_range, with_length
+from lmifir.workflow.designing import design
 from lmifir.workflow.remarks import notes_about, warnings_about
 from lmifir.workflow.results import Verification
-
-_MOST_BITS = 53
-"""Float64 holds no more."""
 
 
 def verify(
@@ -63,33 +62,30 @@ def verify(
     """
     require_spec(spec)
     given = _as_taps(taps)
-    result = _verdict(given, spec, free_gain, None if bits is None else fields.whole("bits", bits, 2, _MOST_BITS))
+    result = _verdict(
+        given, spec, free_gain, None if bits is None else check_bits(bits)
+    )
     if fewest_bits:
         # A longer word can fail where a shorter one passes, so every length is tried in turn.
-        for count in range(2, _MOST_BITS + 1):
+        for count in range(2, MAX_BITS + 1):
             if progress:
                 progress(f"trying {count} bits")
             if _may_pass(given, spec, count, free_gain) and _verdict(given, spec, free_gain, count).passed:
                 result = dataclasses.replace(result, fewest_bits=count)
                 break
         else:
-            result = dataclasses.replace(result, notes=(*result.notes, f"no word of up to {_MOST_BITS} bits passes"))
+            result = dataclasses.replace(
+                result, notes=(*result.notes, f"no word of up to {MAX_BITS} bits passes")
+            )
     return _with_optimum(result, progress) if optimum else result
 
 
 def _as_taps(taps: ArrayLike) -> Taps:
-    try:
-        values = np.asarray(taps)
-        values = values.astype(complex if values.dtype.kind == "c" else float, casting="same_kind")
-    except (TypeError, ValueError):
-        raise SpecError(f"taps must be numbers, not {fields.show(taps)}: read a file with lmifir.read_taps") from None
-    if values.ndim == 2 and 1 in values.shape:
-        values = values.ravel()
-    if values.ndim != 1:
-        raise SpecError(f"taps must have one dimension, not the shape {values.shape}: pass one filter at a time")
+    if isinstance(taps, str | os.PathLike):
+        raise SpecError(f"taps must be numbers, not {fields.show(taps)}: read a file with lmifir.read_taps")
+    is_column_or_row = isinstance(taps, np.ndarray) and taps.ndim == 2 and 1 in taps.shape
+    values = as_taps(np.ravel(taps) if is_column_or_row else taps)
     fields.whole("the number of taps", len(values), 1, MAX_VERIFIED_TAPS)
-    if not np.isfinite(values).all():
-        raise SpecError(f"tap {int(np.argmin(np.isfinite(values)))} is not a finite number")
     return values
 
 
@@ -108,7 +104,9 @@ def _may_pass(taps: Taps, spec: Spec, bits: int, free_gain: bool) -> bool:
     for limit in mask_limits(spec):
         inside = (f > limit.band[0]) & (f < limit.band[1]) & (limit.measure == "point")
         level = 20 * np.log10(np.maximum(gain[inside] - limit.side * noise, 1e-300))
-        room[limit.side] = min(room[limit.side], (limit.side * (limit.level_db(f[inside]) - level)).min(initial=math.inf))
+        room[limit.side] = min(
+            room[limit.side], (limit.side * (limit.level_db(f[inside]) - level)).min(initial=math.inf)
+        )
     return (sum(room.values()) if free_gain else min(room.values())) > -1e-6
 
 
@@ -137,7 +135,9 @@ def _verdict(taps: Taps, spec: Spec, free_gain: bool, bits: int | None) -> Verif
     if spec.phase == "linear" and not np.array_equal(taps, taps[::-1]):
         notes.append("the spec asks for linear phase, and these taps are not exactly symmetric")
     if taps.imag.any() and not is_complex(spec):
-        warnings.append("the taps are complex, and only the positive frequencies of the spec's bands were checked")
+        warnings.append(
+            "the taps are complex, and only the positive frequencies of the spec's bands were checked"
+        )
     if not (spec.mask or findings.limits):
         warnings.append("the spec has no mask, so any taps pass: read the objective")
     return Verification(
@@ -160,8 +160,6 @@ def _verdict(taps: Taps, spec: Spec, free_gain: bool, bits: int | None) -> Verif
 
 
 def _with_optimum(result: Verification, progress: Callable[[str], None] | None) -> Verification:
-    from lmifir.workflow.designing import design
-
     spec = result.spec
     try:
         if result.objective_db is None:

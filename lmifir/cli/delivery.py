@@ -1,0 +1,97 @@
+"""One design, from its spec to its report and its files."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from lmifir import __version__
+from lmifir.cli.console import NO, YES, Console
+from lmifir.cli.outputs import Picture, check_outputs, json_file, write_all
+from lmifir.errors import InfeasibleError, SpecError
+from lmifir.io.export import check_format, encode_taps
+from lmifir.io.text import naming
+from lmifir.spec import Spec, fields
+from lmifir.spec.edges import plain_spec
+from lmifir.spec.model import is_complex, length_of
+from lmifir.workflow.designing import design
+from lmifir.workflow.results import Design, Verification, plain
+from lmifir.workflow.verification import verify
+
+_VISIBLE_LOSS_DB = 0.01
+"""Rounding that costs the objective more than this gets a warning."""
+
+
+def infeasible_json(spec: Spec, error: InfeasibleError) -> dict[str, Any]:
+    return {
+        "status": "infeasible",
+        "numtaps": length_of(spec),
+        **dict.fromkeys(("taps", "objective_db", "bound_db", "method", "solver")),
+        "message": str(error),
+        "conflicting_bands": plain(error.bands),
+        "missing_db": error.missing_db,
+    }
+
+
+def deliver(
+    console: Console,
+    spec: Spec,
+    inputs: Sequence[str | Path],
+    *,
+    output: str | None,
+    certificate: str | None,
+    plot: str | None,
+    views: Sequence[str],
+    **options: Any,
+) -> int:
+    picture = Picture(plot, views)
+    encoding = {key: options.pop(key) for key in ("bits", "fraction_bits", "name")}
+    if output is not None:
+        check_format(output, is_complex=is_complex(spec), fs=spec.fs, bits=encoding["bits"])
+    elif any(value is not None for value in encoding.values()):
+        raise SpecError("--bits, --fraction-bits and --name describe a tap file: give -o FILE too")
+    check_outputs([output, certificate, plot], inputs)
+    try:
+        result = design(spec, progress=console.progress, **options)
+    except InfeasibleError as error:
+        write_all(json_file(certificate, error.certificate))
+        console.result(f"infeasible: {error}", infeasible_json(spec, error))
+        return NO
+    files = json_file(certificate, result.certificate) | picture.files(result)
+    text, data, warnings = str(result), result.to_json(), list(result.warnings)
+    if output is not None:
+        comment = f"{result.numtaps} taps from lmifir {__version__}"
+        with naming(output):
+            files[output], written = encode_taps(
+                Path(output).suffix, result.taps, fs=spec.fs, comment=comment, **encoding
+            )
+        if not np.array_equal(written, result.taps):
+            rounded = verify(written, plain_spec(spec, result.edge))
+            text += f"\n  as rounded in {output}: {_verdict(rounded)}"
+            warnings += _rounding_warnings(output, result, rounded)
+            data |= {"written": rounded.to_json(), "warnings": warnings}
+    write_all(files)
+    console.result(text, data, warnings)
+    return YES
+
+
+def _verdict(rounded: Verification) -> str:
+    objective = "" if rounded.objective_db is None else f", objective {rounded.objective_db:.4f} dB"
+    return ("proven to meet the mask" if rounded.passed else f"the mask is {rounded.status}") + objective
+
+
+def _rounding_warnings(output: str, result: Design, rounded: Verification) -> list[str]:
+    found = []
+    if not rounded.passed:
+        broken = [band for band in rounded.bands if band.passed is False]
+        worst = min(broken, key=lambda band: band.margin_db, default=None)
+        where = f": {fields.span(worst.band)} is missed by {-worst.margin_db:.3g} dB" if worst else ""
+        found.append(
+            f"as rounded in {output}, the filter no longer passes{where}. An optimum touches its mask: "
+            "design for a slightly tighter one, use more bits, or write .txt, which is exact"
+        )
+    loss = (rounded.objective_db or 0) - (result.objective_db or 0)
+    if loss > _VISIBLE_LOSS_DB:
+        found.append(f"as rounded in {output}, the objective is {loss:.3g} dB worse")
+    return found

@@ -1,0 +1,105 @@
+"""The commands `design`, `equalize` and `compare`."""
+
+from typing import Any
+
+import click
+
+import lmifir
+from lmifir.cli.console import NO, YES, Console, reporting
+from lmifir.cli.outputs import Picture, check_outputs, plot_options, stacked, write_all
+
+_time_limit = click.option("--time-limit", type=float, metavar="SECONDS", help="Give up after this long.")
+_design_options = stacked(
+    click.option("-o", "--output", metavar="TAPS", help="Write .txt, .csv, .json, .npy, .mat, .wav, .coe or .h."),
+    click.option("--bits", type=int, help="Write fixed-point words of this length."),
+    click.option("--fraction-bits", type=int, help="Their bits after the point."),
+    click.option("--name", help="The array's name, in a format that has one."),
+    click.option("--certificate", metavar="FILE", help="Write the proof as JSON."),
+    plot_options,
+    click.option("--method", default="auto", metavar="[auto|gram|kyp|sampled|exchange]", help="Default: auto."),
+    click.option("--solver", metavar="[native|cvxopt|mosek]", help="Default: native, or cvxopt for kyp."),
+    click.option("--points", type=int, help="The first grid of method sampled."),
+    click.option("--gap-db", type=float, help="The gap that counts as optimal. Default: 0.001."),
+    _time_limit,
+    reporting,
+)
+
+
+@click.command(short_help="Design the best filter for a spec, and prove it.")
+@click.argument("spec_file", metavar="SPEC")
+@_design_options
+def design(console: Console, spec_file: str, **options: Any) -> int:
+    """Design the best filter for the TOML file SPEC, and prove it."""
+    from lmifir.cli.delivery import deliver
+    from lmifir.io.specs import spec_and_files
+
+    return deliver(console, *spec_and_files(spec_file), **options)
+
+
+@click.command(short_help="Design an equalizer straight from measurements.")
+@click.argument("files", metavar="RESPONSE...", nargs=-1, required=True)
+@click.option("--fs", type=float, required=True, help="The sampling rate in Hz.")
+@click.option("--numtaps", type=int, required=True, help="The length.")
+@click.option("--target", metavar="FILE|DB", help="A curve, which moves to the responses' level, or a level.")
+@click.option("--band", type=(float, float), metavar="LOW HIGH", help="Default: 20 Hz to 18 kHz, where measured.")
+@click.option("--max-boost-db", type=float, default=12.0, show_default=True, help="A cap at every frequency.")
+@click.option("--per-octave", type=int, help="Equalize band averages: 3 for third octaves.")
+@click.option("--phase", default="minimum", metavar="[minimum|maximum|linear]", help="Default: minimum.")
+@click.option("--smoothing", type=float, metavar="N", help="Smooth the responses over 1/N octave.")
+@click.option("--column", help="The responses' level column, by name.")
+@click.option("--channel", type=int, help="The channel of WAV responses, from 0.")
+@_design_options
+def equalize(console: Console, files: list[str], target: str | None, **options: Any) -> int:
+    """Design the best equalizer for the measured RESPONSE files. A spec file can say more."""
+    from lmifir.cli.delivery import deliver
+    from lmifir.workflow.equalizers import equalizer_spec
+
+    reading = {key: options.pop(key) for key in ("column", "channel", "smoothing")}
+    responses = [lmifir.read_response(file, **reading) for file in files]
+    level: lmifir.Curve | float | None
+    try:
+        level = None if target is None else float(target)
+    except ValueError:
+        level, files = lmifir.read_response(str(target)), [*files, str(target)]
+    keys = "fs", "numtaps", "band", "max_boost_db", "per_octave", "phase"
+    spec = equalizer_spec(responses, level, **{key: options.pop(key) for key in keys})
+    return deliver(console, spec, files, **options)
+
+
+@click.command(short_help="Set the exact design beside the sampled LP.")
+@click.argument("spec_file", metavar="SPEC")
+@click.option("--points", type=int, multiple=True, help="A grid's size; may be repeated. Default: 15 a tap.")
+@plot_options
+@_time_limit
+@reporting
+def compare(
+    console: Console,
+    spec_file: str,
+    points: list[int],
+    plot: str | None,
+    views: list[str],
+    time_limit: float | None,
+) -> int:
+    """Design SPEC exactly and by the usual sampled linear program, and show what sampling costs."""
+    from lmifir.cli.delivery import infeasible_json
+    from lmifir.io.specs import spec_and_files
+    from lmifir.spec.edges import plain_spec
+    from lmifir.workflow.comparison import sampled_runs
+    from lmifir.workflow.results import plain
+    from lmifir.workflow.settings import progress_for
+    from lmifir.workflow.summary import of_grids
+
+    picture, (spec, inputs) = Picture(plot, views), spec_and_files(spec_file)
+    check_outputs([plot], inputs)
+    steps = progress_for(console.progress, time_limit)
+    try:
+        result = lmifir.compare(spec, points, time_limit=time_limit, progress=console.progress)
+    except lmifir.InfeasibleError as error:
+        exact = infeasible_json(spec, error)
+        grids = sampled_runs(plain_spec(spec), exact["numtaps"], points, steps) if exact["numtaps"] else ()
+        text = f"infeasible: {error}" + (f"\n{of_grids(grids)}" if grids else "")
+        console.result(text, {"exact": exact, "sampled": plain(grids[0]) if grids else None, "grids": plain(grids)})
+        return NO
+    write_all(picture.files(result))
+    console.result(str(result), result.to_json(), result.exact.warnings)
+    return YES

@@ -1,0 +1,80 @@
+"""Pictures of results. Nothing here calls `show`, changes matplotlib's settings or needs a display."""
+
+import io
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from lmifir.plot import equalizers, masks, patterns, structure
+from lmifir.plot.subject import Subject, subject_of
+from lmifir.spec import fields
+
+
+def _response(ax: Axes, subject: Subject) -> None:
+    if subject.responses:
+        equalizers.before_and_after(ax, subject)
+    elif ax.name == "polar" and subject.spec.array:
+        patterns.polar(ax, subject)
+    else:
+        masks.gain(ax, subject)
+
+
+def _passband(ax: Axes, subject: Subject) -> None:
+    (equalizers.error if subject.is_fit else masks.passband)(ax, subject)
+
+
+_VIEWS: dict[str, Callable[[Axes, Subject], None]] = {
+    "response": _response,
+    "gain": masks.gain,
+    "passband": _passband,
+    "taps": structure.taps,
+    "zeros": structure.zeros,
+    "delay": structure.delay,
+}
+_WIDTH = 7.0
+_HEIGHTS = {"response": 3.9, "zeros": 3.4}
+"""In inches. Other panels are lower."""
+
+
+def _overview(subject: Subject) -> list[str]:
+    views = ["response"]
+    if subject.is_fit or subject.passbands:
+        views.append("passband")
+    return [*views, "gain"] if subject.responses else views
+
+
+def _fill(figure: Figure, subject: Subject, views: Sequence[str]) -> Axes:
+    heights = [_HEIGHTS.get(view, 2.0) for view in views]
+    figure.set_size_inches(_WIDTH, max(sum(heights), 3.2))
+    grid, panels = figure.add_gridspec(len(views), 1, height_ratios=heights), []
+    for k, view in enumerate(views):
+        is_polar = view == "response" and subject.spec.array is not None and not subject.responses
+        panels.append(figure.add_subplot(grid[k], projection="polar" if is_polar else None))
+        _VIEWS[view](panels[-1], subject)
+    figure.suptitle(subject.title, fontsize=10)
+    return panels[0]
+
+
+def draw(result: Any, ax: Axes | None, view: str) -> Axes:
+    """One view on the given axes, or on a new figure of pyplot's."""
+    subject, view = subject_of(result), fields.choice("view", view, list(_VIEWS))
+    if ax is not None:
+        _VIEWS[view](ax, subject)
+        return ax
+    from matplotlib import pyplot
+
+    views = _overview(subject) if view == "response" else [view]
+    return _fill(pyplot.figure(layout="constrained"), subject, views)
+
+
+def render(result: Any, file_format: str, more_views: Sequence[str] = ()) -> bytes:
+    """The overview of a result, as the bytes of a file."""
+    subject, figure, buffer = subject_of(result), Figure(layout="constrained"), io.BytesIO()
+    _fill(figure, subject, [*_overview(subject), *dict.fromkeys(more_views)])
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(buffer, format=file_format, dpi=150)
+    return buffer.getvalue()
