@@ -1,5 +1,7 @@
 """One design, from its spec to its report and its files."""
 
+import contextlib
+import dataclasses
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -9,13 +11,16 @@ import numpy as np
 from lmifir import __version__
 from lmifir.cli.console import NO, YES, Console
 from lmifir.cli.outputs import Picture, check_outputs, json_file, write_all
-from lmifir.errors import InfeasibleError, SpecError
+from lmifir.errors import InfeasibleError, SolverError, SpecError
 from lmifir.io.export import check_format, encode_taps
 from lmifir.io.text import naming
 from lmifir.spec import Spec, fields
 from lmifir.spec.edges import plain_spec
 from lmifir.spec.model import is_complex, length_of
-from lmifir.workflow.designing import design
+from lmifir.spec.limits import objective_limits
+from lmifir.workflow.designing import design_with
+from lmifir.workflow.realization import FLOAT32_BACKOFF
+from lmifir.workflow.settings import Settings, settings_for
 from lmifir.workflow.results import Design, Verification, plain
 from lmifir.workflow.verification import verify
 
@@ -52,8 +57,9 @@ def deliver(
     elif any(value is not None for value in encoding.values()):
         raise SpecError("--bits, --fraction-bits and --name describe a tap file: give -o FILE too")
     check_outputs([output, certificate, plot], inputs)
+    is_float32 = Path(output or "").suffix.lower() == ".wav" and encoding["bits"] is None
     try:
-        result = design(spec, progress=console.progress, **options)
+        result = _design(spec, settings_for(progress=console.progress, **options), is_float32)
     except InfeasibleError as error:
         write_all(json_file(certificate, error.certificate))
         console.result(f"infeasible: {error}", infeasible_json(spec, error))
@@ -74,6 +80,16 @@ def deliver(
     write_all(files)
     console.result(text, data, warnings)
     return YES
+
+
+def _design(spec: Spec, settings: Settings, is_float32: bool) -> Design:
+    """For float32 a design first keeps room to be rounded, if it is optimal even so."""
+    if is_float32 and objective_limits(spec.minimize):
+        with contextlib.suppress(SolverError):
+            roomy = design_with(spec, dataclasses.replace(settings, backoff=FLOAT32_BACKOFF))
+            if roomy.status == "optimal":
+                return roomy
+    return design_with(spec, settings)
 
 
 def _verdict(rounded: Verification) -> str:

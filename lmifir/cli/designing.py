@@ -8,6 +8,8 @@ import lmifir
 from lmifir.cli.console import NO, YES, Console, reporting
 from lmifir.cli.outputs import Picture, check_outputs, plot_options, stacked, write_all
 
+_AVERAGES_GAP_DB = 0.2
+"""The last tenth of a decibel on band averages is bought with deep combs that the averages do not see."""
 _time_limit = click.option("--time-limit", type=float, metavar="SECONDS", help="Give up after this long.")
 _design_options = stacked(
     click.option("-o", "--output", metavar="TAPS", help="Write .txt, .csv, .json, .npy, .mat, .wav, .coe or .h."),
@@ -43,7 +45,7 @@ def design(console: Console, spec_file: str, **options: Any) -> int:
 @click.option("--target", metavar="FILE|DB", help="A curve, which moves to the responses' level, or a level.")
 @click.option("--band", type=(float, float), metavar="LOW HIGH", help="Default: 20 Hz to 18 kHz, where measured.")
 @click.option("--max-boost-db", type=float, default=12.0, show_default=True, help="A cap at every frequency.")
-@click.option("--per-octave", type=int, help="Equalize band averages: 3 for third octaves.")
+@click.option("--per-octave", type=int, help="Equalize band averages: 3 for third octaves, with a gap of 0.2 dB.")
 @click.option("--phase", default="minimum", metavar="[minimum|maximum|linear]", help="Default: minimum.")
 @click.option("--smoothing", type=float, metavar="N", help="Smooth the responses over 1/N octave.")
 @click.option("--column", help="The responses' level column, by name.")
@@ -61,6 +63,8 @@ def equalize(console: Console, files: list[str], target: str | None, **options: 
         level = None if target is None else float(target)
     except ValueError:
         level, files = lmifir.read_response(str(target)), [*files, str(target)]
+    if options["per_octave"] is not None and options["gap_db"] is None:
+        options["gap_db"] = _AVERAGES_GAP_DB
     keys = "fs", "numtaps", "band", "max_boost_db", "per_octave", "phase"
     spec = equalizer_spec(responses, level, **{key: options.pop(key) for key in keys})
     return deliver(console, spec, files, **options)

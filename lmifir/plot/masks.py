@@ -11,6 +11,7 @@ from lmifir.plot.subject import Subject, decibels
 from lmifir.spec.limits import Limit, mask_limits
 from lmifir.spec.model import whole_range
 
+_RIVALS = (style.ORANGE, style.PURPLE, style.SKY, style.RED)
 _BELOW_DB = 25.0
 """Room under the lowest bound, to show the lobes."""
 
@@ -53,7 +54,7 @@ def draw_mask(ax: Axes, subject: Subject, span: Band, levels: Band, x: Callable[
         inside = f[(f >= limit.band[0]) & (f <= limit.band[1])]
         ax.plot(x(inside), limit.level_db(inside) + shift, "--", color=style.GREEN, lw=0.9, label="objective")
     for k, (name, power) in enumerate(subject.rivals):
-        values, colour = power(f), style.SERIES[1 + k % 5]
+        values, colour = power(f), _RIVALS[k % len(_RIVALS)]
         ax.plot(x(f), decibels(values).clip(floor), color=colour, lw=0.8, zorder=2.5, label=name)
         dips = f[1:][(values[1:] < 0) & (values[:-1] >= 0)]
         if len(dips):

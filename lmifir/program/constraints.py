@@ -47,7 +47,7 @@ def bound_slack(frame: Frame, bound: Bound, f: Floats, sampled: bool = True) -> 
     scale = np.minimum(size, level) if bound.role != "zero" else size
     margin = margin_of(frame.program, frame.state, scale, level)
     if sampled:
-        margin = np.maximum(margin, np.minimum(SAMPLED_MARGIN * frame.program.backoff * MARGIN, 0.1) * scale)
+        margin = np.maximum(margin, max(SAMPLED_MARGIN, frame.program.backoff) * MARGIN * scale)
     return Slack(rows, size, margin)
 
 
@@ -71,15 +71,10 @@ def slope_slack(frame: Frame, slope: SlopeBound, f: Floats, anchor: Floats) -> S
     return Slack(rows, size, min(10 * frame.program.backoff * MARGIN, 0.1) * size)
 
 
-def _on_basis(frame: Frame, average: Average) -> Floats:
-    parts = np.array_split(np.arange(len(average.weights)), 1 + len(average.weights) // 2048)
-    return np.sum([average.weights[k] @ frame.nodes.basis(average.frequencies[k]) for k in parts], axis=0)  # type: ignore[no-any-return]
-
-
 def average_slack(frame: Frame, average: Average) -> Slack:
     """For the power, of which an average is a linear function."""
     limit = average.base * frame.factor(average.factor)
-    rows = average.side * (limit - frame.rows(_on_basis(frame, average)[None]))
+    rows = average.side * (limit - frame.rows(frame.nodes.integrate(average.weights, average.frequencies)[None]))
     size, level = _size(rows), abs(limit[-1:])
     return Slack(rows, size, margin_of(frame.program, frame.state, np.minimum(size, level), level))
 

@@ -1,4 +1,4 @@
-"""Gauss-Legendre rules for a limit's integral measure, exact to rounding for a filter's power."""
+"""Gauss-Legendre rules for a limit's integral measure, exact to about 1e-11 for a filter's power."""
 
 import itertools
 import math
@@ -7,13 +7,24 @@ import numpy as np
 
 from lmifir._types import Floats
 from lmifir.program.frequencies import FrequencyMap
+from lmifir.program.model import NEPERS_PER_DB
 from lmifir.spec.limits import Limit
 from lmifir.spec.model import is_complex
 
-_ORDER = 16
-"""Points in a panel. A panel spans at most two periods, which they integrate to 1e-18."""
+_ORDERS = {4: (0.0, 0.25), 8: (0.25, 2.0), 16: (2.0, math.inf)}
+"""Points in a panel, by the radians and nepers that the integrand moves over half of it: at most 8."""
 _PANEL_DB = 10.0
 """The most that a curve changes over one panel."""
+
+
+def _panels(knots: Floats, levels_db: Floats, numtaps: int) -> Floats:
+    """Ends of panels that span at most two periods, and on a curve at most an octave."""
+    ends = [knots[:1]]
+    for (low, high), change in zip(itertools.pairwise(knots), abs(np.diff(levels_db)), strict=True):
+        count = math.ceil(max((high - low) * numtaps / 4, change / _PANEL_DB, 1))
+        octaves = math.ceil(math.log2(high / low)) if change and low > 0 else 0
+        ends += [np.linspace(low, high, count + 1)[1:], low * 2.0 ** np.arange(1, octaves)]
+    return np.unique(np.concatenate(ends))
 
 
 def quadrature(limit: Limit, frequencies: FrequencyMap, numtaps: int) -> tuple[Floats, Floats]:
@@ -22,23 +33,19 @@ def quadrature(limit: Limit, frequencies: FrequencyMap, numtaps: int) -> tuple[F
         count = 2 * numtaps if is_complex(frequencies.spec) else numtaps
         low = -1 if is_complex(frequencies.spec) else 0
         return low + (1 - low) * (np.arange(count) + 0.5) / count, np.full(count, 1 / count)
-    u, weights = np.polynomial.legendre.leggauss(_ORDER)
     all_points, all_weights = [], []
-    for band in limit.bands:
-        for stretch in frequencies.stretches(band):
-            knots = frequencies.unwrapped(limit.knots()) if limit.curves else np.array(stretch.band)
-            levels = limit.curve_db(stretch.position(knots))
-            ends = [knots[:1]]
-            for (low, high), change in zip(itertools.pairwise(knots), abs(np.diff(levels)), strict=True):
-                count = math.ceil(max((high - low) * numtaps / 4, change / _PANEL_DB, 1))
-                octaves = math.ceil(math.log2(high / low)) if change and low > 0 else 0
-                ends += [np.linspace(low, high, count + 1)[1:], low * 2.0 ** np.arange(1, octaves)]
-            marks = np.unique(np.concatenate(ends))
-            radius = np.diff(marks)[:, None] / 2
-            points = (marks[:-1, None] + radius * (1 + u)).ravel()
+    for stretch in (stretch for band in limit.bands for stretch in frequencies.stretches(band)):
+        knots = frequencies.unwrapped(limit.knots()) if limit.curves else np.array(stretch.band)
+        marks = _panels(knots, limit.curve_db(stretch.position(knots)), numtaps)
+        radius, change = np.diff(marks) / 2, abs(np.diff(limit.curve_db(stretch.position(marks))))
+        bend = 8 * radius / (abs(marks[:-1] + radius) + radius) if limit.curves else np.inf
+        movement = np.minimum(np.pi * numtaps * radius + NEPERS_PER_DB * change / 2 + bend, 100)
+        for order, (least, most) in _ORDERS.items():
+            u, weights = np.polynomial.legendre.leggauss(order)
+            chosen = (movement >= least) & (movement < most)
+            points = (marks[:-1][chosen, None] + radius[chosen, None] * (1 + u)).ravel()
+            scale = 10 ** (-limit.curve_db(stretch.position(points)) / 10)
             all_points.append(points)
-            all_weights.append(
-                (radius * weights).ravel() * 10 ** (-limit.curve_db(stretch.position(points)) / 10)
-            )
+            all_weights.append((radius[chosen, None] * weights).ravel() * scale)
     width = float(np.ptp(frequencies.unwrapped(limit.band))) if limit.measure == "mean" else 1.0
     return np.concatenate(all_points), np.concatenate(all_weights) / width

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from lmifir.trigpoly.extrema import Maxima, local_maxima, scan_grid
 _BESIDE = np.array([-0.3, -0.03, 0, 0.03, 0.3])
 """Samples are added around a violation, in grid intervals, because the next solution's extremum moves a little."""
 _BLOCK = 2048
+_SIZES = 400
+"""Frequencies at which the size of a bound's slack is taken, to be interpolated."""
 
 
 @dataclass
@@ -54,13 +57,16 @@ def slack_of(frame: Frame, constraint: Bound | SlopeBound, f: Floats, anchor: Fl
 
 @dataclass(frozen=True, eq=False)
 class Tightest:
-    """The local minima of a constraint's slack, in units of its size, and the margin that each was to keep."""
+    """The local minima of a constraint's slack. All three figures are in units of its size."""
 
     where: Maxima
     slack: Floats
     margin: Floats
+    """What each was to keep."""
+    by_level: Floats
+    """What each gains from one unit of the level."""
 
-    def select(self, chosen: Floats) -> Maxima:
+    def select(self, chosen: Any) -> Maxima:
         return Maxima(self.where.frequencies[chosen], self.where.widths[chosen])
 
 
@@ -69,18 +75,30 @@ def tightest(frame: Frame, constraint: Bound | SlopeBound, y: Floats, within: fl
     polynomial, unknowns = frame.polynomial(y), np.r_[y, 1]
 
     def measured(f: Floats) -> Floats:
+        """The slack, its size, its margin and its rise with the level."""
         parts = []
         for part in np.array_split(f, 1 + len(f) // _BLOCK):
             anchor = slope_anchor(frame, polynomial(part)) if isinstance(constraint, SlopeBound) else part
             slack = slack_of(frame, constraint, part, anchor)
-            parts.append(np.array([slack.rows @ unknowns, slack.margin]) / slack.size)
+            parts.append([slack.rows @ unknowns, slack.size, slack.margin, slack.rows[:, -2]])
         return np.hstack(parts)
 
-    def excess(f: Floats) -> Floats:
-        return np.asarray(-measured(f)[0])
+    if isinstance(constraint, Bound):
+        # Values cost far less than rows, and the size only has to be smooth and roughly right.
+        coarse = scan_grid(frame.nodes, constraint.band, np.empty(0))[::2]
+        sizes = np.log(measured(coarse[:: 1 + len(coarse) // _SIZES])[1])
+        places = coarse[:: 1 + len(coarse) // _SIZES]
+        multiple = frame.factor(constraint.factor) @ unknowns * (frame.state.cap if constraint.role == "cap" else 1)
 
-    grid = scan_grid(
-        frame.nodes, constraint.band, constraint.corners if isinstance(constraint, Bound) else np.empty(0)
-    )
-    where = local_maxima(excess, grid, excess(grid), -within)
-    return Tightest(where, *measured(where.frequencies))
+    def excess(f: Floats) -> Floats:
+        if isinstance(constraint, Bound):
+            outside = constraint.side * (polynomial(f) - multiple * constraint.base_at(f))
+            return np.asarray(outside / np.exp(np.interp(f, places, sizes)))
+        slack, size, *_ = measured(f)
+        return np.asarray(-slack / size)
+
+    corners = constraint.corners if isinstance(constraint, Bound) else np.empty(0)
+    grid = scan_grid(frame.nodes, constraint.band, corners)
+    where = local_maxima(excess, grid, excess(grid), -within - 1e-4)
+    slack, size, margin, by_level = measured(where.frequencies)
+    return Tightest(where, slack / size, margin / size, by_level / size)

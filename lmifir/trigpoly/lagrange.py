@@ -131,6 +131,13 @@ class Nodes:
             result[part] = factor * (inverse @ weighted)
         return result
 
+    def integrate(self, weights: Floats, f: Floats) -> Floats:
+        """`weights @ basis(f)`."""
+        result = np.zeros(len(self.frequencies))
+        for part, factor, inverse in self._terms(f):
+            result += (weights[part] * factor) @ inverse
+        return result * self.weights
+
     @cached_property
     def slope_matrix(self) -> Floats:
         """Values at the nodes to the values there of `dP/df * carrier / slope_carrier`, a member of the space."""

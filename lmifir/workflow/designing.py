@@ -77,7 +77,10 @@ def design(
     >>> result.status, round(result.objective_db, 3)
     ('optimal', -39.147)
     """
-    settings = settings_for(method, solver, gap_db, points, time_limit, progress)
+    return design_with(spec, settings_for(method, solver, gap_db, points, time_limit, progress))
+
+
+def design_with(spec: Spec, settings: Settings) -> Design:
     require_designable(spec)
     numtaps = length_of(spec)
     if numtaps:
@@ -87,7 +90,7 @@ def design(
         )
         engine = settings.engine or (GRAM if hard else EXCHANGE)
         if size <= engine.largest and (seconds := engine.expected_seconds(size)) > _LONG_SECONDS:
-            settings.progress.step(f"note: this design will take minutes, roughly {seconds / 60:.0f}")
+            settings.progress.step(f"note: this design may take minutes, roughly {seconds / 60:.0f}")
     with blas_threads(numtaps or 0):
         return _design(spec, settings)
 
@@ -129,6 +132,8 @@ def _design(spec: Spec, settings: Settings) -> Design:
             for engine in optimum.best.failed[:1]
             if engine != candidate.engine
         ]
+        if optimum.best.is_nearest:
+            notes.append("of the filters within the gap, this is the nearest to the ideal in least squares")
         binding = optimum.best.evidence.binding if optimum.best.evidence else []
         if -1 in optimum.best.lowering.signs:
             notes.append(

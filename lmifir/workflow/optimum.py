@@ -8,18 +8,20 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from lmifir.program.lowering import Lowering
-from lmifir.program.model import Program, Solution
-from lmifir.program.pinch import crossings, pinch_level, polished
+from lmifir.program.model import Program, Solution, State
+from lmifir.program.pinch import crossings, pinch_level
 from lmifir.proof.certificate import is_absolute_error
 from lmifir.proof.farkas import covers_every_sign
-from lmifir.solvers.engines import Engine, engines_for
+from lmifir.solvers import nearest
+from lmifir.spec.model import curves_of
+from lmifir.solvers.engines import EXCHANGE, Engine, engines_for
 from lmifir.spec import Spec
 from lmifir.spec.minimize import FIT_KINDS
 from lmifir.workflow.evidence import Evidence, evidence_from, evidence_of, highest, sign_patterns
 from lmifir.workflow.feasibility import decide_signed
 from lmifir.workflow.lengths import Family
-from lmifir.workflow.realization import Candidate, solve_and_realize
-from lmifir.workflow.settings import GAP_DB, Settings
+from lmifir.workflow.realization import Candidate, realize, solve_and_realize
+from lmifir.workflow.settings import DEEP_GAP_DB, GAP_DB, Settings
 
 _REACH_DB = 300.0
 """How far below the objective a bound is still worth stating."""
@@ -38,6 +40,8 @@ class Attempt:
     """The objective is as low as float64 taps can hold."""
     capped: bool = False
     """The optimum needs more gain in a free gap than float64 taps can carry."""
+    is_nearest: bool = False
+    """Whether the candidate was chosen, among many that are as good, for its least-squares error."""
     failed: list[Engine] = field(default_factory=list)
 
     @property
@@ -46,11 +50,21 @@ class Attempt:
         return self.settings.gap_for(self.lowering.spec, objective, self.lowering.reference_db)
 
     @property
+    def _bound(self) -> float:
+        return max(self.bound_db, 0) if is_absolute_error(self.lowering.spec) else self.bound_db
+
+    @property
+    def _is_fit(self) -> bool:
+        return self.lowering.spec.minimize is not None and self.lowering.spec.minimize.kind in FIT_KINDS
+
+    @property
+    def _is_averaged(self) -> bool:
+        return self.lowering.spec.minimize is not None and self.lowering.spec.minimize.kind == "band_average"
+
+    @property
     def is_closed(self) -> bool:
-        bound = max(self.bound_db, 0) if is_absolute_error(self.lowering.spec) else self.bound_db
-        return bound == math.inf or (
-            self.candidate is not None and self.candidate.objective_db - bound <= self.gap_db
-        )
+        objective = self.candidate.objective_db if self.candidate else math.inf
+        return self._bound == math.inf or objective - self._bound <= 0.999 * self.gap_db
 
     def _offer(self, candidate: Candidate | None) -> None:
         if candidate and (self.candidate is None or candidate.objective_db < self.candidate.objective_db):
@@ -62,14 +76,13 @@ class Attempt:
             self.bound_db, self.evidence = bound, evidence
 
     def run(self) -> "Attempt":
-        lowering, spec = self.lowering, self.lowering.spec
+        lowering = self.lowering
         gap = self.settings.gap_db or GAP_DB
-        program = dataclasses.replace(lowering.program("objective"), tolerance=gap / 2)
+        program = dataclasses.replace(lowering.program("objective"), tolerance=gap / 2, backoff=self.settings.backoff)
         engines = engines_for(program, self.settings.engine, quick=-1 in lowering.signs)
         pinch = None if program.start.gains else pinch_level(program, program.start)
-        averaged = spec.minimize is not None and spec.minimize.kind == "band_average"
         family = Family(lowering, lambda one: dataclasses.replace(one.program("objective"), largest_cap=1.0))
-        may_shorten = pinch is None and not averaged
+        may_shorten = pinch is None and not self._is_averaged
         if pinch is not None:
             for dual in crossings(program, dataclasses.replace(program.start, level=pinch - 1e-7), most=1):
                 self._weigh(evidence_of(lowering, dual), pinch + lowering.level_offset_db())
@@ -78,9 +91,9 @@ class Attempt:
             may_shorten = False
             if self._shorten(family):
                 return self
-        if averaged and any(bound.role == "cap" for bound in program.bounds):
-            # Band averages leave much freedom, which a solver would spend on huge gains outside the bands.
-            self._try(dataclasses.replace(program, largest_cap=1.0), engines[0])
+        is_free = self._is_averaged or (self._is_fit and self.evidence is not None)
+        if is_free and self.settings.engine is None and self._nearest(program, program.start, EXCHANGE):
+            return self
         decided = False
         for engine in engines:
             if self.is_closed:
@@ -136,29 +149,29 @@ class Attempt:
         return solution
 
     def _polish(self, program: Program, solution: Solution, engine: Engine) -> None:
-        """Where one frequency or a few averages fix the optimum, spend the freedom that is left on the rest."""
-        lowering, goal, state = self.lowering, self.lowering.spec.minimize, solution.state
-        if goal is None or goal.kind not in FIT_KINDS or self.candidate is None or not self.is_closed:
+        """Where one frequency, a few averages or a wide gap leave freedom, spend it on the other frequencies."""
+        if not self._is_fit or not self.is_closed:
             return
-        pinch = pinch_level(dataclasses.replace(program, floor=program.floor - self.gap_db / 2), state)
-        if goal.kind != "band_average" and (
-            pinch is None or pinch < state.level - self.gap_db or pinch < 10 * self.gap_db
-        ):
-            return
-        bound = max(self.bound_db, 0) if is_absolute_error(lowering.spec) else self.bound_db
-        held = dataclasses.replace(state, level=bound + 0.8 * self.gap_db)
-        second = polished(program, held, lowering.per_db)
-        for cap in (1.0, math.inf) if any(b.role == "cap" for b in program.bounds) else (math.inf,):
-            capped = dataclasses.replace(second, largest_cap=cap)
-            for one in engines_for(capped, self.settings.engine)[:2]:
-                outcome, better = solve_and_realize(
-                    lowering, capped, one, lowering.numtaps, self.settings.progress
-                )
-                if better and better.objective_db - bound <= self.gap_db:
-                    self.candidate = dataclasses.replace(better, engine=engine)
-                    return
-                if outcome:
-                    break
+        lowered = dataclasses.replace(program, floor=program.floor - self.gap_db / 2)
+        pinch = pinch_level(lowered, solution.state) or -math.inf
+        is_pinched = pinch >= solution.state.level - self.gap_db and abs(pinch) > 10 * self.gap_db
+        if is_pinched or self._is_averaged or self.gap_db > DEEP_GAP_DB:
+            self._nearest(program, solution.state, engine)
+
+    def _nearest(self, program: Program, state: State, engine: Engine) -> bool:
+        """Look for the filter that is nearest to the ideal, among those within the gap of the bound."""
+        lowering, progress, gap = self.lowering, self.settings.progress, self.gap_db
+        held = dataclasses.replace(state, level=self._bound + 0.7 * gap)
+        logarithmic = any(curve.axis == "log" for curve in curves_of(lowering.spec))
+        try:
+            with np.errstate(all="ignore"):
+                solution = nearest.solve(program, held, 0.2 * gap, logarithmic, progress)
+        except (ArithmeticError, np.linalg.LinAlgError):
+            return False
+        candidate = realize(lowering, program, solution, engine, lowering.numtaps, progress)
+        if candidate and candidate.objective_db - self._bound <= 0.99 * gap:
+            self.candidate, self.is_nearest = candidate, True
+        return self.is_nearest
 
 
 @dataclass(frozen=True)

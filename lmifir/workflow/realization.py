@@ -18,6 +18,8 @@ from lmifir.solvers.engines import Engine
 
 _BACKOFFS = (1.0, 30.0, 1000.0, 30_000.0)
 """Multiples of the margins. The first nearly always does; the last costs about 0.001 dB a bound."""
+FLOAT32_BACKOFF = _BACKOFFS[2]
+"""Leaves an ordinary passband room for the rounding of taps to float32."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +84,7 @@ def solve_and_realize(
 ) -> tuple[Solution | None, Candidate | None]:
     """The least tightened solution, and the first taps that can be proven. No solution means a breakdown."""
     first = None
-    for backoff in _BACKOFFS:
+    for backoff in (backoff for backoff in _BACKOFFS if backoff >= program.backoff):
         tightened = dataclasses.replace(program, backoff=backoff)
         try:
             solution = engine.solve(tightened, progress)

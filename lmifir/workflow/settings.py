@@ -26,6 +26,8 @@ class Settings:
     """None is `auto`."""
     gap_db: float | None
     progress: Progress
+    backoff: float = 1.0
+    """The first multiple of the margins by which an optimum stays inside its mask."""
 
     def gap_for(self, spec: Spec, objective_db: float, reference_db: float) -> float:
         if self.gap_db is not None:
