@@ -31,6 +31,16 @@ def is_integer(cell: str) -> bool:
     return _INTEGER.fullmatch(cell) is not None
 
 
+def is_number(cell: str) -> bool:
+    """Whether a cell is a real number, with either decimal mark."""
+    return _REAL.fullmatch(cell.replace(",", ".")) is not None
+
+
+def has_number(cells: Iterable[str]) -> bool:
+    """Whether a column holds data, as opposed to remarks or nothing."""
+    return any(re.match(r"[-+(.,]*\d", cell) for cell in cells)
+
+
 def number(cell: str, line: int, *, allow_complex: bool = False) -> float | complex:
     """The finite value of a cell whose decimal mark is a point."""
     text = cell[1:-1] if cell[:1] + cell[-1:] == "()" and cell[-2] in "ij" else cell

@@ -7,10 +7,12 @@ from lmifir.errors import SpecError
 from lmifir.io.cells import listed, shown
 from lmifir.io.table import Line, Table, split, trimmed
 
-_FREQUENCY = re.compile(r"(?:f|freq\.?|freq?[a-z]?uen[a-z]+|fr.quence|k?hz)?[\W_]*(?:in )?(?:k?hz)?\W*")
-_UNIT = re.compile(r"\W*(?:k?hz|db\w*|deg\w*|rad\w*|\xb0|)\W*", re.IGNORECASE)
+_FREQUENCY = re.compile(r"(?:f|freq\.?|freq?[a-z]?uen[a-z]+|fr.quence)?[\W_]*(?:in )?(?:[kmg]?hz)?\W*")
+_UNIT = re.compile(r"\W*(?:[kmg]?hz|db\w*|deg\w*|rad\w*|\xb0|)\W*", re.IGNORECASE)
 _NOT_A_LEVEL = re.compile(r"phase|\bdeg(?:rees?)?\)|^deg|angle|coherence|delay|^(?:index|n|no\.?|#|)$")
 _NOT_DECIBELS = re.compile(r"\blin(?:ear)?\b|\bohms?\b|^(?:re|im|real|imag|imaginary)$|[(\[](?:v|pa)[)\]]")
+_SPACE_IN_NAME = re.compile(r"(?i) (?=[(\[])|(?<=[a-z]{4}) (?=(?:[kmg]?hz|db|deg|degrees)(?: |$))")
+_HERTZ = {"khz": 1e3, "mhz": 1e6, "ghz": 1e9}
 
 
 def names_of(table: Table) -> list[str]:
@@ -18,7 +20,7 @@ def names_of(table: Table) -> list[str]:
     width = len(trimmed(table.rows[0].cells))
     below: list[str] = []
     for line in reversed(table.preamble[-8:]):
-        names = _cells(line, table.separator)
+        names = heading_cells(line, table.separator, width)
         if len(names) < 2:
             continue
         if not below and all(map(_UNIT.fullmatch, names)):
@@ -40,12 +42,15 @@ def names_of(table: Table) -> list[str]:
     return below if len(below) == width else []
 
 
-def _cells(line: Line, separator: str) -> list[str]:
+def heading_cells(line: Line, separator: str, width: int) -> list[str]:
+    """The names in a line or a comment above `width` columns. A unit stays with its name."""
     text = line.text.lstrip("#*%!/; ") if line.is_comment else line.text
     if separator not in text or separator == " ":
         separator = next((s for s in "\t;," if s in text), " ")
-    if separator == " ":
-        text = re.sub(r" (?=[(\[])", "", " ".join(text.split()))
+    if separator == " " and (len(text.split()) != width or re.search(r" [(\[]", text)):
+        text = _SPACE_IN_NAME.sub(
+            lambda at: "" if at.string[at.end()] in "([" else "_", " ".join(text.split())
+        )
     return trimmed(split(Line(line.number, text), separator))
 
 
@@ -55,7 +60,15 @@ def _is_frequency(name: str) -> bool:
 
 def frequency_column(names: list[str]) -> int:
     """The first column that is named as a frequency, or else the first."""
-    return next((at for at, name in enumerate(names) if _is_frequency(name)), 0)
+    at = next((at for at, name in enumerate(names) if _is_frequency(name)), 0)
+    if re.match(r"(?i)time|samples?\b|t\b", names[at]):
+        raise SpecError(f"column {shown(names[at])} is not a frequency: save an impulse response as WAV")
+    return at
+
+
+def hertz_per_unit(name: str) -> float:
+    """The size of the unit in the name of a frequency column."""
+    return next((size for unit, size in _HERTZ.items() if unit in name.lower()), 1.0)
 
 
 def level_column(names: list[str], filled: list[int], column: object, *, has_phase: bool) -> int:

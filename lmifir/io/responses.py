@@ -8,8 +8,9 @@ import numpy as np
 from lmifir._types import Floats
 from lmifir.capacity import MAX_CURVE_POINTS, MAX_LEVEL_DB
 from lmifir.errors import SpecError
-from lmifir.io.cells import decimal_mark, number, shown
-from lmifir.io.headings import frequency_column, level_column, names_of
+from lmifir.io import rew
+from lmifir.io.cells import decimal_mark, has_number, number, shown
+from lmifir.io.headings import frequency_column, hertz_per_unit, level_column, names_of
 from lmifir.io.impulse import magnitude_db
 from lmifir.io.smoothing import smooth
 from lmifir.io.table import Row, lines_of, rectangular, table_of
@@ -36,9 +37,9 @@ def read_response(
     Parameters
     ----------
     path : str or path
-        A table (Room EQ Wizard text, .frd, AutoEq CSV, a microphone calibration, any two columns) or a
-        WAV impulse response. The latter gives 4000 points from 2 Hz to exactly half its sample rate,
-        each the mean power around it wherever the spectrum has more detail than the points.
+        A table (Room EQ Wizard text, .frd, AutoEq CSV, a microphone calibration, any two columns) or an
+        impulse response (WAV, Room EQ Wizard text). The latter gives 4000 points from 2 Hz to exactly half
+        its sample rate, each the mean power around it wherever the spectrum has more detail than the points.
     column : str or int, optional
         The level's name, or its position counting from 0. By default `raw`, or the only level column.
     channel : int, optional
@@ -65,14 +66,16 @@ def read_response(
             frequencies, levels = magnitude_db(*decode_wav(data, channel))
         elif channel is not None:
             raise SpecError("only a WAV file has channels: choose with column instead")
+        elif rew.is_impulse(text := decode_text(data)):
+            frequencies, levels = magnitude_db(*rew.decode_impulse(text))
         else:
-            frequencies, levels = _from_table(decode_text(data), column, has_phase=suffix != ".csv")
+            frequencies, levels = _from_table(text, column, has_phase=suffix != ".csv")
         curve = Curve(frequencies.tolist(), levels.tolist(), axis="log", name=Path(path).name)
         return curve if smoothing is None else smooth(curve, smoothing)
 
 
 def _from_table(text: str, column: object, *, has_phase: bool) -> tuple[Floats, Floats]:
-    table = table_of(lines_of(_SPACE_BEFORE_UNIT.sub("", text)))
+    table = table_of(lines_of(_SPACE_BEFORE_UNIT.sub("", text), MAX_CURVE_POINTS))
     if not table.rows:
         raise SpecError("it has no rows of numbers: each row needs a frequency, then a level in dB")
     if len(table.rows) > MAX_CURVE_POINTS:
@@ -86,10 +89,11 @@ def _from_table(text: str, column: object, *, has_phase: bool) -> tuple[Floats, 
         _refuse_split_decimals(rows, filled[-1])
     names += [""] * (len(rows[0].cells) - len(names)) if names else []
     x = frequency_column(names) if names else filled[0]
-    y = level_column(names, filled, column, has_phase=has_phase)
+    numeric = [at for at in filled if has_number(row.cells[at] for row in rows)]
+    y = level_column(names, numeric if names and len(numeric) > 1 else filled, column, has_phase=has_phase)
     points = _points([Row(line, [cells[x], cells[y]]) for line, cells in rows])
-    if names and "khz" in names[x].lower():
-        points = [(line, 1000 * frequency, level) for line, frequency, level in points]
+    if names and not rows[0].cells[x].lower().endswith("hz"):
+        points = [(line, hertz_per_unit(names[x]) * frequency, level) for line, frequency, level in points]
     return _ascending(points)
 
 

@@ -14,7 +14,7 @@ from lmifir.errors import SpecError
 from lmifir.io.atomic import write_bytes
 from lmifir.io.cells import listed
 from lmifir.io.export import check_format, encode_taps
-from lmifir.io.formats import c_array, coe, fcf, json_list, mat, npy, plain
+from lmifir.io.formats import c_array, coe, fcf, json_list, mat, npy, sniff
 from lmifir.io.formats.records import Arrays, Stored, check_count
 from lmifir.io.text import FilePath, naming, read_bytes
 from lmifir.io.wav import decode_wav, is_wav
@@ -28,9 +28,10 @@ _DECODERS: dict[str, Callable[[bytes], Arrays]] = {
     ".mat": mat.decode,
     ".coe": coe.decode,
     ".fcf": fcf.decode,
-    **dict.fromkeys((".h", ".c", ".hpp", ".cpp", ".cc"), c_array.decode),
+    **dict.fromkeys((".h", ".c", ".hpp", ".cpp", ".cc", ".hh", ".cxx", ".ino"), c_array.decode),
 }
 _RECURSIVE = re.compile(r"a|den|denom|denominator|sos", re.IGNORECASE)
+_SECTIONS = re.compile(r"(?!.*fir).*(?:iir|biquad|(?<![a-z])sos(?![a-z]))", re.IGNORECASE)
 
 
 def read_taps(
@@ -79,7 +80,7 @@ def read_taps(
         elif channel is not None:
             raise SpecError("only a WAV file has channels: choose with name (--name) instead")
         else:
-            stored = _choose(_DECODERS.get(suffix, plain.decode)(data), name)
+            stored = _choose(_DECODERS.get(suffix, sniff.decode)(data), name)
         check_count(len(stored.values))
         if not len(stored.values):
             raise SpecError("the list of taps is empty: save the taps again")
@@ -90,11 +91,15 @@ def _choose(arrays: Arrays, name: str | None) -> Stored:
     if not arrays:
         raise SpecError("it has no taps: give one number a line, or one row of numbers")
     if name is None:
-        names = [key for key in arrays if not (_RECURSIVE.fullmatch(key) and _is_one(arrays[key]))] or [
-            *arrays
-        ]
+        names = [key for key in arrays if not (_RECURSIVE.fullmatch(key) and _is_one(arrays[key]))]
+        names = names or list(arrays)
+        if len(names) == 1 and _SECTIONS.match(names[0]) and _fits_sections(arrays[names[0]]):
+            raise SpecError(
+                f"{listed(names)} looks like the sections of an IIR filter, which lmifir cannot handle: "
+                "if it holds FIR taps, choose it with name (--name)"
+            )
         if len(names) > 1:
-            recursive = [key for key in names if _RECURSIVE.fullmatch(key)]
+            recursive = [key for key in names if _RECURSIVE.fullmatch(key) or _SECTIONS.match(key)]
             warning = f"with {listed(recursive)} it looks like an IIR filter, which lmifir cannot handle; "
             raise SpecError(
                 f"{warning if recursive else ''}it holds several arrays or columns: "
@@ -114,6 +119,11 @@ def _choose(arrays: Arrays, name: str | None) -> Stored:
 def _is_one(array: Stored | SpecError) -> bool:
     """Whether this is the denominator of an FIR filter."""
     return isinstance(array, Stored) and array.values[:1].tolist() == [1] and not array.values[1:].any()
+
+
+def _fits_sections(array: Stored | SpecError) -> bool:
+    """Whether this could be biquads, of five or six values each."""
+    return isinstance(array, Stored) and 0 in (len(array.values) % 5, len(array.values) % 6)
 
 
 def _scaled(stored: Stored, fraction_bits: int | None, scale: float | None) -> Taps:

@@ -1,4 +1,5 @@
 import io
+import struct
 import wave
 
 import numpy as np
@@ -8,6 +9,7 @@ from scipy.io import wavfile
 from lmifir.errors import SpecError
 from lmifir.io.responses import read_response
 from lmifir.io.smoothing import smooth
+from lmifir.io.taps import read_taps
 from lmifir.spec.curve import Curve
 
 
@@ -33,8 +35,37 @@ def test_detail_finer_than_the_points_is_power_averaged(saved):
     echo = np.zeros(48_001)
     echo[[0, -1]] = 1, 0.5
     curve = read_response(saved(float_wav(echo), "ir.wav"))
-    assert curve([5, 5.5, 20]) == pytest.approx(20 * np.log10([1.5, 0.5, 1.5]), abs=0.05)
+    f = np.array(curve.frequencies[:1500])
+    assert curve(f) == pytest.approx(20 * np.log10(abs(1 + 0.5 * np.exp(-2j * np.pi * f))), abs=0.002)
     assert curve(np.linspace(15_000, 24_000, 500)) == pytest.approx(10 * np.log10(1.25), abs=0.1)
+
+
+@pytest.mark.parametrize(("code", "dtype", "scale"), [(1, "<i2", 2**15), (1, "<i4", 2**31), (3, "<f4", 1)])
+def test_an_extensible_header_and_extra_chunks(saved, code, dtype, scale):
+    samples = (np.array([0.5, -0.25]) * scale).astype(dtype)
+    size = samples.itemsize
+    layout = struct.pack("<HHIIHHHHI", 0xFFFE, 1, 8000, 8000 * size, size, 8 * size, 22, 8 * size, 4)
+    layout += struct.pack("<I", code) + bytes.fromhex("00001000800000aa00389b71")
+    chunks = {
+        b"JUNK": bytes(28),
+        b"fmt ": layout,
+        b"PEAK": bytes(16),
+        b"data": samples.tobytes(),
+        b"id3 ": b"ab",
+    }
+    body = b"WAVE" + b"".join(key + struct.pack("<I", len(data)) + data for key, data in chunks.items())
+    assert read_taps(saved(b"RIFF" + struct.pack("<I", len(body)) + body, "ir.wav")).tolist() == [0.5, -0.25]
+
+
+def test_an_impulse_response_in_text(saved):
+    text = (
+        "* Impulse Response data saved by REW\n0.5 // Peak value before normalisation\n0 // Peak index\n"
+        "2 // Response length\n2.0833333333333333E-5 // Sample interval (seconds)\n* Data start\n0.5\n-0.25\n"
+    )
+    assert read_taps(saved(text)).tolist() == [0.5, -0.25]
+    assert read_response(saved(text)) == read_response(saved(float_wav([0.5, -0.25]), "ir.wav"))
+    with pytest.raises(SpecError, match="Response length"):
+        read_response(saved(text.removesuffix("-0.25\n")))
 
 
 def test_channels(saved):

@@ -34,6 +34,21 @@ TAPS = [0.25, -0.5, 0.125, 0.75]
         ("csv", "n,tap\n0,0.25\n1,-0.5\n2,0.125\n3,0.75\n"),
         ("csv", ",0\n0,0.25\n1,-0.5\n2,0.125\n3,0.75\n"),
         ("csv", "restype,fir\nfs,48000.0\nntaps,4\ntaps,0.25,-0.5,0.125,0.75\n"),
+        ("csv", "restype\tfir\nfs\t48000\ntaps\t0.25\t-0.5\t0.125\t0.75\n"),
+        ("csv", "fs;48000,0\ntaps;0,25;-0,5;0,125;0,75\n"),
+        ("csv", "taps,np.float64(0.25),np.float64(-0.5),np.float64(0.125),np.float64(0.75)\n"),
+        ("csv", "tap,n,Remarks\n0.25,1.0,ok\n-0.5,2.0,\n0.125,3.0,\n0.75,4.0,\n"),
+        ("txt", "4 taps\n```\n0.25f, -0.5f, \\\n0.125f, 0.75f\n```\n"),
+        ("txt", "0,25, -0,5, 0,125, 0,75"),
+        ("txt", "static const float h[4] = {0.25, -0.5, 0.125, 0.75};"),
+        ("h", "#define TAPS {0.25, -0.5, \\\n 0x1p-3, 0.75}\n"),
+        ("c", 'float state[9] = {0}, h[] = {0.25, -0.5, 0.125, 0.75};\nchar *s[] = {"a", "b"};'),
+        ("hpp", "namespace x {\nconstexpr std::array<float, 4> h{0.25f, -0.5f, 0.125f, 0.75f};\n}"),
+        (
+            "mat",
+            "# name: b\n# type: matrix\n# rows: 1\n# columns: 4\n 0.25 -0.5 0.125 0.75\n\n\n"
+            "# name: fs\n# type: scalar\n8000\n# name: s\n# type: string\n# elements: 1\n# length: 2\n12\n",
+        ),
         ("mat", "# name: b\n# type: matrix\n 0.25 -0.5 0.125 0.75\n"),
         ("json", "[0.25, -0.5, 0.125, 0.75]"),
         ("json", '{"notes": ["x"], "taps": [0.25, -0.5, 0.125, 0.75]}'),
@@ -63,6 +78,8 @@ def test_every_spelling_gives_the_same_taps(saved, suffix, text):
         ("txt", "[0.5+0.25j 1.5 -2.j  ]"),
         ("txt", "[(0.5+0.25j), (1.5-2j)]"),
         ("csv", "restype,fir\ntaps,(0.5+0.25j),(1.5-2j)\n"),
+        ("txt", "# re im\n0.5 0.25\n1.5 -2\n"),
+        ("mat", "# name: b\n# type: complex matrix\n# rows: 2\n# columns: 1\n (0.5,0.25)\n (1.5,-2)\n"),
         ("csv", "real,imag\n0.5,0.25\n1.5,-2\n"),
         ("json", '{"taps": [[0.5, 0.25], [1.5, -2]]}'),
         ("h", "std::complex<double> h[] = {{0.5, 0.25}, {1.5, -2}};"),
@@ -77,6 +94,8 @@ def test_complex_taps(saved, suffix, text):
     [
         ("txt", "64 -128 64"),
         ("txt", "3\n64\n-128\n64\n"),
+        ("txt", "6.4e+01\n-1.28e+02\n6.4e+01\n"),
+        ("mat", "# name: q\n# type: int16 matrix\n# ndims: 2\n 1 3\n  64\n  -128\n  64\n"),
         ("json", "[64, -128, 64]"),
         ("coe", "Radix = 16;\nCoefficient_Width = 10;\nCoefData = 040, 380, 040;"),
         ("coe", "radix=2; coefdata=01000000,10000000,01000000;"),
@@ -91,13 +110,14 @@ def test_integers_need_a_scale(saved, suffix, text):
     assert read_taps(path, scale=1).tolist() == [64, -128, 64]
 
 
-@pytest.mark.parametrize("text", ["1 0 0", "1 -1", "1", "1.0 2.0 1.0"])
+@pytest.mark.parametrize("text", ["1 0 0", "1 -1", "1", "1.0 2.5 1.0"])
 def test_small_whole_numbers_and_decimals_need_none(saved, text):
     assert read_taps(saved(text)).tolist() == [float(cell) for cell in text.split()]
 
 
 def test_a_c_float_has_the_value_that_the_compiler_gives_it(saved):
-    assert read_taps(saved("float h[] = {0.1};", "h.h")).tolist() == [float(np.float32(0.1))]
+    for text in ("float h[] = {0.1};", "const real32_T B[1] = {0.1};", "double h[] = {0.1f};"):
+        assert read_taps(saved(text, "h.h")).tolist() == [float(np.float32(0.1))]
 
 
 @pytest.mark.parametrize(
@@ -105,6 +125,8 @@ def test_a_c_float_has_the_value_that_the_compiler_gives_it(saved):
     [
         ("csv", "low,high\n0.1,0.5\n0.2,-0.5\n", "high"),
         ("txt", "0.1 0.5\n0.2 -0.5\n", "1"),
+        ("txt", "# low high\n0.1 0.5\n0.2 -0.5\n", "high"),
+        ("txt", "0.1 0.2 0.3\n0.5 -0.5\n", "row1"),
         ("txt", "low = [0.1 0.2]\nhigh = [0.5 -0.5]\n", "high"),
         ("json", '{"low": [0.1], "high": [0.5, -0.5]}', "high"),
         ("h", "double low[] = {BROKEN};\ndouble high[] = {0.5, -0.5};", "high"),
@@ -141,7 +163,21 @@ def test_several_arrays_need_a_name(saved, suffix, text, name):
         ("txt", "1.0e-03 *\n0.5 0.25\n", "line 1"),
         ("txt", "b = [0.5 0.5]\na = [1 -0.9]", "IIR"),
         ("txt", "# numerator\n0.5\n0.5\n# denominator\n1.0\n-0.9\n", "IIR"),
-        ("txt", "0.5\n" * 131_073, "limit"),
+        ("txt", "# b\n0.5\n0.5\n# a\n1.0\n-0.9\n", "IIR"),
+        ("txt", "1 2 1 1 -0.5 0.2\n1 2 1 1 -0.4 0.3\n", "IIR"),
+        ("h", "float biquad[5] = {0.2, 0.4, 0.2, 0.3, -0.1};", "IIR"),
+        ("txt", "0.5 " * 131_073, "limit"),
+        ("txt", "0.5\n" * 140_000, "more rows than the limit"),
+        ("txt", "0010\n1110\n0010\n", "binary word"),
+        ("csv", 'tap\n""\n0.5\n0.25\n', "line 2"),
+        ("csv", "tap\nabout -0.1\n0.5\n0.25\n", "line 2"),
+        ("csv", "n,tap\n0,\n1,\n2,\n", "no taps"),
+        ("csv", "ntaps,3\ntaps,0.5,0.25\n", "cut short"),
+        ("fcf", "% Filter Length : 3\nNumerator:\n0.5\n0.25\n", "cut short"),
+        ("mat", "# name: b\n# type: matrix\n# rows: 1\n# columns: 3\n 0.5 0.25\n", "stated size"),
+        ("h", "#define N 3\ndouble h[N] = {0.5, 0.5};", "declared with 3"),
+        ("h", "double h[] = {0.5,\n#if A\n0.5\n#endif\n};", "line 2: the preprocessor"),
+        ("coe", "radix=10;\ncoefficient_width=8;\ncoefdata=255,2;", "signed words"),
         ("csv", "restype,iir\nb,0.5,0.5\na,1.0,-0.9\n", "IIR"),
         ("fcf", "Numerator:\n0.5\nDenominator:\n1\n-0.9\n", "IIR"),
         ("fcf", "SOS Matrix:\n1 2 1 1 -0.5 0.2\n", "IIR"),
@@ -160,6 +196,13 @@ def test_several_arrays_need_a_name(saved, suffix, text, name):
 def test_what_is_damaged_or_ambiguous_is_refused(saved, suffix, text, message):
     with pytest.raises(SpecError, match=rf"taps\.{suffix}: .*{message}"):
         read_taps(saved(text, f"taps.{suffix}"))
+
+
+def test_a_list_broken_into_lines_without_separators_is_read_on_request(saved):
+    path = saved("0.5 1.5 2.5 3.5\n4.5 5.5 6.5 7.5\n8.5\n")
+    with pytest.raises(SpecError, match="'all'"):
+        read_taps(path)
+    assert np.array_equal(read_taps(path, name="all"), np.arange(9) + 0.5)
 
 
 @pytest.mark.parametrize(

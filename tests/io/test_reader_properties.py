@@ -13,12 +13,17 @@ from lmifir.io.responses import read_response
 from lmifir.io.taps import encode_taps, read_taps, write_taps
 
 quick = settings(
-    max_examples=80, derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+    max_examples=100, derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
 PIECES = [
     *"0129.,;-+ej \t\n\n\"'#%*[](){}=:|\0\xff\u0663\xb2",
     *["0.5", "1e999", "nan", "9" * 30, "kHz", "dB", "freq", "raw", "taps", "...", "/*", "0x", "radix="],
 ]
+OCTAVE = (
+    b"# name: b\n# type: complex matrix\n# rows: 1\n# columns: 2\n (0.5,1) (1,-2)\n"
+    b"# name: a\n# type: int16 matrix\n# ndims: 2\n 1 2\n 1\n 0\n"
+)
+REW = b"2 // Response length\n1E-3 // Sample interval (seconds)\n* Data start\n0.5\n0.25\n"
 pieces = st.lists(st.sampled_from(PIECES), max_size=30).map(lambda parts: "".join(parts).encode())
 
 
@@ -40,7 +45,12 @@ def tap_files(suffix):
         return [b"% Coefficient Format: Decimal\nNumerator:\n0.5\n0.25\nDenominator:\n1\n"]
     taps = [0.5, -0.25] if suffix in (".wav", ".coe") else [0.5, -0.25j]
     samples = [encode_taps(suffix, taps, fs=8000, bits=bits)[0] for bits in (None, 16)]
+    if suffix == ".h":
+        samples += [
+            b"#define N 2\nq15_t a[N] = {1, 0x8000}, b[2][1] = {{1}, {2}};\n#define T {0x1p-2, .5f}\n"
+        ]
     if suffix == ".txt":
+        samples += [OCTAVE, REW, b",0\n0,0.5\n1,0.2\n", b"2\n0,5\n0,25\n", b"0.5 1 2 3\n4 5 6 7\n8\n"]
         samples += [b"b = [0.5 0.25];\n", b"n,re,im\n0,0.5,1\n1,0.2,1\n", b"fs,2\ntaps,0.5,0.25\n"]
     for options in [{"format": "4"}, {"do_compression": True}] if suffix == ".mat" else []:
         savemat(buffer := io.BytesIO(), {"b": taps}, **options)
@@ -65,7 +75,7 @@ def test_the_tap_reader(saved, suffix, data):
 
 @settings(quick, max_examples=300)
 @given(
-    content=damaged([b"freq,raw,x\n20,1.5,0\n30,2,0\n", b"* a\n20,5\t1\n30\t2\n", *tap_files(".wav")]),
+    content=damaged([b"freq,raw,x\n20,1.5,0\n30,2,0\n", b"* a\n20,5\t1\n30\t2\n", REW, *tap_files(".wav")]),
     smoothing=st.sampled_from([None, 3]),
 )
 def test_the_response_reader(saved, content, smoothing):

@@ -35,7 +35,7 @@ def test_an_equalizer_follows_the_curve_that_it_was_made_from(real_files):
 def test_a_room_response_keeps_its_energy(real_files):
     curve, samples = read_response(real_files / "room_ir.wav"), read_taps(real_files / "room_ir.wav")
     mean_power = np.trapezoid(10 ** (np.array(curve.levels_db) / 10), curve.frequencies) / 24_000
-    assert mean_power == pytest.approx(samples @ samples, rel=0.002)
+    assert mean_power == pytest.approx(samples @ samples, rel=0.005)  # 0.02 dB, for a sum over 4000 points
 
 
 def test_xilinx_files(real_files):

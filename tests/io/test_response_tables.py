@@ -28,6 +28,8 @@ EXPECTED = Curve([20.5, 1000, 12500], [-1.25, 0, 3.5], axis="log")
         "Frequency,Level\nkHz,dB\n0.0205,-1.25\n1,0\n12.5,3.5\n",
         "20.5 Hz  -1.25 dB\n1 kHz  0 dB\n12.5 kHz  3.5 dB\n",
         ",raw,target,frequency\n0,-1.25,,20.5\n1,0,,1000\n2,3.5,,12500\n",
+        "Frequency kHz   Level dB\n0.0205 -1.25\n1 0\n12.5 3.5\n",
+        "```csv\nHz,dB\n20.5,-1.25\n1000,0\n12500,3.5\n```\n",
         ",20.5,-1.25\n,1000,0\n,12500,3.5\n",
         "Hz,dB,note\n20.5,-1.25\n1000,0,reference\n12500,3.5\n",
     ],
@@ -45,6 +47,7 @@ def test_every_dialect_gives_the_same_curve(saved, text):
         ("2O.0,1\n30,1.5\n40,2.5\n", 1),
         ("Hz,dB\nabc,1.0\n30,1.5\n40,2.5\n", 2),
         ("Hz,dB\n20,oops\nabc,1.0\n30,1.5\n40,2.5\n", 2),
+        ("about 20.5,1\n30,1.5\n40,2.5\n", 1),
         ("nan 1\n30 1.5\n40 2.5\n", 1),
         ("20,1.5\n#N/A,2\n40,2.5\n", 2),
         ("20;1,5\n;2\n40;2,5\n", 2),
@@ -68,6 +71,10 @@ def test_a_damaged_or_ambiguous_row_is_named(saved, text, line):
         read_response(saved(text))
 
 
+def test_megahertz(saved):
+    assert read_response(saved("Frequency (MHz),S21 (dB)\n1,0\n2,-3\n")).frequencies == (1e6, 2e6)
+
+
 def test_columns(saved):
     path = saved("frequency,Left (dB),Right (dB)\n20,1,2\n30,3,4\n")
     for column in ("Right (dB)", "right", 2):
@@ -86,6 +93,7 @@ def test_columns(saved):
         ("1.5\n2.5\n", "one column"),
         ("0 1\n20 1\n", "fewer than two"),
         ("20,1.5,2.5\n30,1.5,2.5\n", "which column"),
+        ("Time (s),Amplitude\n0.001,1\n0.002,0.5\n", "not a frequency"),
         ("Hz,Gain (linear)\n20,1\n30,0.5\n", "not in dB"),
     ],
 )

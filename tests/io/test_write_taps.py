@@ -14,6 +14,7 @@ SUFFIXES = [".txt", ".csv", ".dat", ".json", ".npy", ".mat", ".wav", ".coe", ".h
 REAL = np.random.default_rng(0).uniform(-0.9, 0.9, 9)
 COMPLEX = REAL + 1j * REAL[::-1]
 AWKWARD = '*/ oops; /*\n=1+1,=2+2;"@x\t-3\r9\u20289\nlmifir: fraction_bits = 3\nNumerator:\né??/\\'
+AWKWARD = "float h[] = {1};\nlmifir: each row is the real and the imaginary part of a tap\n" + AWKWARD
 
 
 @pytest.mark.parametrize("bits", [None, 16, 24, 32])

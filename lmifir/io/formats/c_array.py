@@ -1,6 +1,7 @@
 """Arrays in C and C++ source, with the values that a compiler would give them."""
 
 import re
+from collections import Counter
 
 import numpy as np
 
@@ -20,7 +21,16 @@ from lmifir.io.text import decode_text
 _COMMENT_OR_STRING = re.compile(r'/\*.*?(?:\*/|\Z)|//(?:\\\n|[^\n])*+|"(?:\\.|[^"\\\n])*+"?', re.DOTALL)
 _DECLARATOR = re.compile(
     r"\b([A-Za-z_]\w*+)\s*+((?:\[[^\[\];]{0,80}\]\s*+){0,3})"
-    r"(?:[A-Z_][A-Za-z_]*+\s*+(?:\([^=;{}]{0,80}\)\s*+)?)?=\s*+(?=\{)"
+    r"(?:(?:[A-Z_][A-Za-z_]*+\s*+(?:\([^=;{}]{0,80}\)\s*+)?)?=\s*+(?=\{)|(?=\{[\s{]*+[-+.\d]))"
+)
+_DECLARATION = re.compile(
+    r"(?m)^[ \t]*+(?:[A-Za-z_][\w:<>]*+[ \t]++){1,8}\w++ *+\[[^\]\n]{0,80}\][^=\n]{0,80}=\s*+\{"
+)
+_DEFINE = re.compile(r"(?m)^[ \t]*+#[ \t]*+define[ \t]++(\w++)[ \t]++\(?(\d{1,9})[uU]?\)?[ \t]*+$")
+_NO_TAPS = re.compile(r"\{[\s{,]*+(?:0(?:\.0*+)?[fF]?)?[\s},]*+")
+"""A buffer that starts as zeros, or a list of strings once those are blanked."""
+_HEX_FLOAT = re.compile(
+    r"([-+]?0[xX][0-9a-fA-F]{1,20}(?:\.[0-9a-fA-F]{0,20})?[pP](?:-\d{1,4}|\+?\d{1,2}))[fFlL]?"
 )
 _INTEGER = re.compile(r"([-+]?)(0[xX][0-9a-fA-F]{1,16}|0[0-7]{0,22}|[1-9][0-9]{0,19})[uUlL]{0,3}")
 _CAST = re.compile(r"^\(\s*+(?:float|double|float\d\d_t|int\d\d?_t|q\d\d?_t|short|int)\s*+\)\s*+")
@@ -37,23 +47,33 @@ _RESERVED = (  # noqa: SIM905
 ).split()
 
 
+def is_c(text: str) -> bool:
+    """Whether a line declares an array, with its type."""
+    return _DECLARATION.search(text) is not None
+
+
 def decode(data: bytes) -> Arrays:
     """Every array with an initializer. The CMSIS types `q7_t`, `q15_t` and `q31_t` state their scale."""
     text = decode_text(data)
     code = _COMMENT_OR_STRING.sub(lambda found: re.sub(r"[^\n]", " ", found[0]), text).replace("\\\n", " \n")
+    defines = _DEFINE.findall(code)
+    times = Counter(name for name, _ in defines)
+    lengths = {name: value for name, value in defines if times[name] == 1}
     arrays: Arrays = {}
-    end, line, counted = 0, 1, 0
+    end, line, counted, kind = 0, 1, 0, ""
     while found := _DECLARATOR.search(code, end):
-        before, start = text[end : found.start()], found.end()
-        kind = re.split(r"[;{}]|#.*", code[end : found.start()][-200:])[-1]
-        line, counted = line + code.count("\n", counted, start), start
-        end = code.find(";", start)
-        if end < 0:
-            raise SpecError(f"line {line}: the array does not end in '}};': is the file cut short?")
-        if not found[2] and not re.search(r"\b(?:array|vector)\b", kind):
+        before, lead, start = text[end : found.start()], code[end : found.start()], found.end()
+        is_macro = re.search(r"#\s*define\s+$", lead[-80:])
+        kind = kind if lead.strip() == "," else re.split(r"[;{}]|#.*", lead[-200:])[-1]
+        line, counted, end = line + code.count("\n", counted, start), start, start
+        if not (found[2] or is_macro or re.search(r"\b(?:array|vector)\b", kind)):
             continue
+        end = _closing(code, start, line)
+        if _NO_TAPS.fullmatch(code, start, end) and not re.fullmatch(r"\[1\]\s*", found[2]):
+            continue
+        sizes = re.sub(r"\w+", lambda word: lengths.get(word[0], word[0]), found[2])
         try:
-            named = _arrays(found[1], found[2], kind, code[start:end].rstrip(), line, before)
+            named = _arrays(found[1], sizes, kind, code[start:end], line, before)
         except SpecError as error:
             named = {found[1]: error}
         for name, array in named.items():
@@ -63,9 +83,22 @@ def decode(data: bytes) -> Arrays:
     return arrays
 
 
+def _closing(code: str, start: int, line: int) -> int:
+    """The position after the brace that closes the one at `start`."""
+    depth = 0
+    for brace in re.compile(r"[{};]").finditer(code, start):
+        if brace[0] == ";":
+            break
+        depth += 1 if brace[0] == "{" else -1
+        if not depth:
+            return brace.end()
+    raise SpecError(f"line {line}: the array does not end in '}}': is the file cut short?")
+
+
 def _arrays(name: str, sizes: str, kind: str, body: str, line: int, before: str) -> Arrays:
-    if body.count("{") != body.count("}") or not body.endswith("}"):
-        raise SpecError(f"line {line}: the braces do not match: declare one array in each statement")
+    if "#" in body:
+        line += body.count("\n", 0, body.index("#"))
+        raise SpecError(f"line {line}: the preprocessor is not run: put the values themselves in the array")
     check_count(body.count(",") // 2)
     word = _WORD_TYPE.search(kind)
     rows: list[list[float]] = [[]]
@@ -87,16 +120,16 @@ def _arrays(name: str, sizes: str, kind: str, body: str, line: int, before: str)
         raise SpecError(
             f"{shown(name)} is declared with {declared[1]} values and has {values.size}: correct it"
         )
-    if re.search(r"\b(?:float|float32_t|gr_complex)\b", kind):
+    if re.search(r"\b(?:float|float32_t|real32_T|gr_complex)\b", kind):
         with np.errstate(over="ignore"):
             values = values.astype(np.float32).astype(float)
-    if _PAIRS in before or "complex" in kind.lower():
+    if f"\n/* {_PAIRS} */" in before or "complex" in kind.lower():
         if values.shape[1] != 2:
             raise SpecError(f"{shown(name)} is complex: write each tap as {{real, imaginary}}")
         values = values.view(complex)
     elif len(rows) == 1 and sizes.count("[") > 1 and not re.match(r"\{\s*\{", body):
         raise SpecError(f"{shown(name)} has several rows: put braces around each")
-    integers = all_integers and not re.search(r"float|double|gr_complex", kind)
+    integers = all_integers and not re.search(r"float|double|real\d*_T|gr_complex", kind)
     fraction_bits = stated_fraction_bits(before) if integers else None
     if fraction_bits is None and word and word[2]:
         fraction_bits = int(word[2])
@@ -109,6 +142,8 @@ def _arrays(name: str, sizes: str, kind: str, body: str, line: int, before: str)
 def _literal(token: str, line: int, kind: str, word: re.Match[str] | None) -> float:
     """An int or a float. In a signed word of known width, hexadecimal is two's complement."""
     token = re.sub(r"^([-+])\s+", r"\1", _CAST.sub("", token))
+    if exact := _HEX_FLOAT.fullmatch(token):
+        token = repr(float.fromhex(exact[1]))
     integer = _INTEGER.fullmatch(token)
     if not integer:
         value = number(re.sub(r"(?<=[\d.])[fFlL]$", "", token), line).real

@@ -30,6 +30,12 @@ def decode(data: bytes) -> Arrays:
     cells = statements["coefdata"]
     array = from_cells(cells) if radix == 10 else Stored(np.array(_words(cells, radix, width), float), True)
     if isinstance(array, Stored) and array.integers:
+        words = array.values.real
+        if width and max(words.max() + 1, -words.min()) > 2.0 ** (width - 1):
+            raise SpecError(
+                f"the taps do not fit signed words of {width} bits: write negative ones with a minus sign, "
+                "or correct Coefficient_Width"
+            )
         array = Stored(array.values, True, stated_fraction_bits(text))
     return {"coefdata": array}
 
@@ -58,7 +64,7 @@ def _statements(text: str) -> dict[str, Cells]:
                 check_count(len(values))
             if at < len(parts) - 1:
                 values = None
-    if values is not None and ";" not in text.rstrip().rpartition("\n")[2]:
+    if values is not None and ";" not in text.rstrip().rpartition("\n")[2].rpartition("=")[2]:
         raise SpecError("the last statement has no closing ';': add it, unless the file is cut short")
     return statements
 

@@ -6,12 +6,13 @@ import struct
 from lmifir.errors import SpecError
 from lmifir.io.cells import shown
 from lmifir.io.formats.lists import join_complex
-from lmifir.io.formats.records import Arrays, Stored, add, from_cells, refuse_iir
+from lmifir.io.formats.records import Arrays, Stored, add, check_length, from_cells, refuse_iir
 from lmifir.io.table import Line, lines_of
 from lmifir.io.text import decode_text
 
 _SECTION = re.compile(r"(?im)^[#% \t]*+(numerator|denominator|sos matrix)[ \t]*+:[ \t]*+$")
 _FORMAT = re.compile(r"(?i)coefficient format\s*+:\s*+(\w+)")
+_LENGTH = re.compile(r"(?im)^% *+filter length *+: *+(\d+)")
 
 
 def is_fcf(text: str) -> bool:
@@ -41,6 +42,8 @@ def decode(data: bytes) -> Arrays:
             add(arrays, name, array)
         elif not isinstance(array, Stored) or array.values.tolist() != [1]:
             refuse_iir("it has a Denominator")
+    if len(arrays) == 1 and (length := _LENGTH.search(text)):
+        return {name: check_length(array, length[1], "Filter Length") for name, array in arrays.items()}
     return arrays
 
 

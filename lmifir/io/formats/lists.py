@@ -2,6 +2,8 @@
 
 import re
 
+import numpy as np
+
 from lmifir.errors import SpecError
 from lmifir.io.cells import UNSIGNED, shown
 from lmifir.io.formats.records import Arrays, add, check_count, from_cells
@@ -9,12 +11,22 @@ from lmifir.io.table import Line, is_data
 
 _OPENING = re.compile(
     r"\s*+(?:(?P<name>[A-Za-z_][\w.]*+)\s*+[=:]\s*+)?(?:[A-Za-z_][\w.]*+\()?"
-    r"(?P<bracket>[\[{]++|\((?=[^()ij]*+(?:\)[\s;]*+)?$))(?=\s*+(?:[-+.(\d\]]|nan|inf|np\.|$))"
+    r"(?P<bracket>[\[{]++|\((?=[^()ij]*+(?:\)[\s;]*+)?$))(?=\s*+(?:[-+.(\d\]]|nan|inf|$))"
 )
 _AFTER = re.compile(r"[\])}]*+(?:,\s*+dtype=[\w.]++\))?(?:\.?')?[\s;,]*+")
 _NUMPY_SCALAR = re.compile(r"np\.(?:float|int|complex)\d+\(([^()]*)\)")
 _SPACED = re.compile(rf"(?<=[\d.]) ++(?:([-+]) ++|(\+))(?={UNSIGNED}[ij]\b)")
 _PADDED = re.compile(rf"(?<=[\d.]) ++(?=-{UNSIGNED}[ij]\b)")
+_C_FLOAT = re.compile(r"(?<![\w.])(\d+\.\d*|\.\d+)([eE][-+]?\d+)?[fF]\b")
+
+
+def plain_numbers(line: Line) -> Line:
+    """Without what source code puts around numbers: `np.float64(0.5)`, `0.5f`, a backslash at the end."""
+    if line.is_comment or not any(sign in line.text for sign in "fF(\\"):
+        return line
+    with np.errstate(over="ignore"):
+        text = _C_FLOAT.sub(lambda found: repr(float(np.float32(found[0][:-1]))), line.text)
+    return Line(line.number, _NUMPY_SCALAR.sub(r"\1", text).rstrip("\\ "))
 
 
 def join_complex(line: Line, *, is_numpy: bool = False) -> Line:
@@ -70,7 +82,7 @@ def _cells(body: list[Line], is_assigned: bool) -> list[tuple[int, str]]:
     for line in body:
         if "..." in line.text.rstrip().removesuffix("...") or re.search(r",\s*\.\.\.,|,\s*,", line.text):
             raise SpecError(f"line {line.number}: values are left out of the list: save it in full")
-        text = _NUMPY_SCALAR.sub(r"\1", line.text.rstrip().removesuffix("..."))
+        text = line.text.rstrip().removesuffix("...")
         text = join_complex(Line(line.number, text), is_numpy=is_numpy).text
         for cell in re.finditer(r"[^\s,;]+", text):
             cells.append((line.number, cell[0]))

@@ -19,8 +19,16 @@ from numpy.typing import NDArray
 
 from lmifir.capacity import MAX_FILE_BYTES
 from lmifir.errors import SpecError
-from lmifir.io.formats import plain
-from lmifir.io.formats.records import MAX_ARRAYS, Arrays, Export, Stored, add, check_shape, from_matrix
+from lmifir.io.formats import sniff
+from lmifir.io.formats.records import (
+    MAX_ARRAYS,
+    Arrays,
+    Export,
+    add,
+    check_shape,
+    from_matrix,
+    without_settings,
+)
 
 _TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
 _MATRIX, _COMPRESSED = 14, 15
@@ -30,11 +38,11 @@ _DAMAGED = "not a readable .mat file: save the taps again, as in save('taps.mat'
 
 
 def decode(data: bytes) -> Arrays:
-    """The numeric variables. Single numbers, such as a sample rate, count only if there is nothing else."""
+    """The numeric variables. `save -ascii` and Octave also write text under this extension."""
     if data.startswith((b"MATLAB 7.3", b"\x89HDF")):
         raise SpecError("version 7.3 (HDF5) is not read: save it again with '-v7'")
     if 0 not in data[:128]:
-        return plain.decode(data)
+        return sniff.decode(data)
     arrays: Arrays = {}
     try:
         for name, matrix in _level_4(data) if 0 in data[:4] else _level_5(data):
@@ -47,8 +55,7 @@ def decode(data: bytes) -> Arrays:
         raise SpecError(_DAMAGED) from None
     if not arrays:
         raise SpecError("it has no numeric variable: save the taps as a vector, not in a struct or an object")
-    longer = {key: a for key, a in arrays.items() if not isinstance(a, Stored) or len(a.values) > 1}
-    return longer or {key: a for key, a in arrays.items() if key.lower() != "fs"}
+    return without_settings(arrays)
 
 
 def _level_4(data: bytes) -> Iterator[tuple[str, NDArray[Any] | SpecError]]:
@@ -56,7 +63,7 @@ def _level_4(data: bytes) -> Iterator[tuple[str, NDArray[Any] | SpecError]]:
 
     try:
         with warnings.catch_warnings(action="error"):
-            variables = loadmat(io.BytesIO(data))
+            variables = loadmat(_file(data))
     except Exception:  # This reader is plain Python, and fails with errors of many types.
         raise SpecError(_DAMAGED) from None
     for name, matrix in variables.items():
@@ -125,7 +132,12 @@ def encode(export: Export) -> bytes:
     from scipy.io import savemat
 
     name = "taps" if export.identifier.lower() == "fs" else export.identifier
-    buffer = io.BytesIO()
+    buffer = _file()
     savemat(buffer, {name: export.taps} | ({} if export.fs is None else {"fs": np.array(export.fs)}))
     # The text of the header would hold the time of day, and equal taps should give equal files.
-    return b"MATLAB 5.0 MAT-file, written by lmifir".ljust(116) + buffer.getvalue()[116:]
+    return b"MATLAB 5.0 MAT-file, written by lmifir".ljust(116) + bytes(buffer.getvalue()[116:])
+
+
+def _file(data: bytes = b"") -> Any:
+    """A file in memory, which SciPy takes although some versions of its type stubs allow only a name."""
+    return io.BytesIO(data)

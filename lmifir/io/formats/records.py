@@ -18,6 +18,7 @@ MAX_ARRAYS = 1024
 """Most arrays or columns in one file: more than a bank of polyphase filters has."""
 
 _SCALE = re.compile(r"^[^\w\n]*lmifir: fraction_bits = (-?\d{1,4})\b", re.MULTILINE)
+_SIGNATURE = "FIR taps, written by lmifir"
 _FORMULA = re.compile(r'[,;][,;\s"]*(?=[-=+@])')
 
 
@@ -54,7 +55,7 @@ class Export:
 
     def header(self) -> list[str]:
         """Comment lines in ASCII. The user's text follows a label, so it is never taken for a statement."""
-        lines = [f"{len(self.taps)} FIR taps, written by lmifir"]
+        lines = [f"{len(self.taps)} {_SIGNATURE}"]
         lines += [] if self.fs is None else [f"fs = {self.fs:.17g}"]
         lines += [f"Name: {_inert(self.name)}"] if self.name else []
         lines += [f"Note: {_inert(line)}" for line in (self.comment or "").splitlines()]
@@ -78,10 +79,31 @@ def stated_fraction_bits(text: str) -> int | None:
     return int(found[0]) if found else None
 
 
+def is_own(text: str) -> bool:
+    """Whether lmifir wrote this text."""
+    return _SIGNATURE in text[:80]
+
+
+def check_length(array: Stored | SpecError, stated: str, where: str) -> Stored | SpecError:
+    """The array, or an error if the file states another number of taps."""
+    if isinstance(array, Stored) and re.fullmatch(r"[0-9]{1,9}", stated) and int(stated) != len(array.values):
+        return SpecError(
+            f"{where} is {stated}, and there are {len(array.values)} taps: correct it, "
+            "unless the file is cut short"
+        )
+    return array
+
+
+def without_settings(arrays: Arrays) -> Arrays:
+    """Single numbers among variables, such as a sample rate, count only if there is nothing else."""
+    longer = {key: a for key, a in arrays.items() if not isinstance(a, Stored) or len(a.values) > 1}
+    return longer or {key: a for key, a in arrays.items() if key.lower() != "fs"}
+
+
 def check_count(count: int) -> None:
     """Refuse more taps than are ever read."""
     if count > MAX_VERIFIED_TAPS:
-        raise SpecError(f"it has {count} values and the limit is {MAX_VERIFIED_TAPS} taps: shorten it")
+        raise SpecError(f"it has more values than the limit of {MAX_VERIFIED_TAPS} taps: shorten it")
 
 
 def refuse_iir(sign: str) -> NoReturn:

@@ -1,0 +1,20 @@
+"""Text whose extension says nothing of its layout: the content chooses the format."""
+
+from lmifir.io import rew
+from lmifir.io.formats import c_array, fcf, octave, plain
+from lmifir.io.formats.records import Arrays, Stored
+from lmifir.io.text import decode_text
+
+
+def decode(data: bytes) -> Arrays:
+    """The arrays in a text file."""
+    text = decode_text(data)
+    if fcf.is_fcf(text):
+        return fcf.decode(data)
+    if octave.is_octave(text):
+        return octave.decode(text)
+    if c_array.is_c(text):
+        return c_array.decode(data)
+    if rew.is_impulse(text):
+        return {"taps": Stored(rew.decode_impulse(text)[0])}
+    return plain.decode(text)
