@@ -54,7 +54,7 @@ def number(cell: str, line: int, *, allow_complex: bool = False) -> float | comp
     if not cmath.isfinite(value):
         raise SpecError(
             f"line {line}: {shown(cell)} is not a finite number: correct it, "
-            "or start the line with # if it is not data"
+            "or make the line a comment if it is not data"
         )
     return value
 

@@ -24,6 +24,8 @@ def decode_table(table: Table, *, has_count: bool) -> Arrays:
     if table.separator == ", " and not any(re.match("-?0,", cell) for row in rows for cell in row.cells):
         raise _unclear_comma(rows[0])
     margin = min(next((at for at, cell in enumerate(cells) if cell), 0) for _, cells in rows)
+    if len(rows) == 1:  # With no other row to compare, an empty first cell may be a missing tap.
+        margin = 0
     rows = [Row(line, cells[margin:]) for line, cells in rows]
     if has_count:
         rows = _without_count(rows)

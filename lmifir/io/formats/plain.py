@@ -72,8 +72,9 @@ def _refuse_lookalikes(table: Table, lines: list[Line]) -> None:
     if all(map(_WORD.fullmatch, cells)) and len(set(map(len, cells))) == 1:
         padded = next((cell for cell in cells if re.match(r"0.|.*[a-fA-F]", cell)), None)
         if padded and (table.separator != "," or all(len(trimmed(row.cells)) != 2 for row in table.rows)):
+            at = next(row.line for row in table.rows if padded in row.cells)
             raise SpecError(
-                f"{shown(padded)} looks like a hexadecimal or binary word, whose sign depends on its width: "
+                f"line {at}: {shown(padded)} looks like a hexadecimal or binary word, of unknown sign: "
                 "write the taps in decimal, or as a .coe file with Radix and Coefficient_Width"
             )
 
