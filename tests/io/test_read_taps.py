@@ -153,6 +153,8 @@ def test_several_arrays_need_a_name(saved, suffix, text, name):
         ("txt", "0.5\n0.25\nend\n", "line 3"),
         ("txt", "0.5,,0.25", "missing"),
         ("csv", ",0.5,0.25", "missing"),
+        ("csv", "0D5,0.5\n1,0.5\n7,0.5\n", "several"),
+        ("h", "double h[] = {0x1p\u0663};", "line 1"),
         ("txt", "5\n0.5\n0.25\n", "number of taps"),
         ("txt", "5\n10\n20\n20\n10\n5\n", "number of taps"),
         ("txt", "1,5\n3,25\n", "decimal mark"),

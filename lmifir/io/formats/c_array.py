@@ -30,7 +30,7 @@ _DEFINE = re.compile(r"(?m)^[ \t]*+#[ \t]*+define[ \t]++(\w++)[ \t]++\(?(\d{1,9}
 _NO_TAPS = re.compile(r"\{[\s{,]*+(?:0(?:\.0*+)?[fF]?)?[\s},]*+")
 """A buffer that starts as zeros, or a list of strings once those are blanked."""
 _HEX_FLOAT = re.compile(
-    r"([-+]?0[xX][0-9a-fA-F]{1,20}(?:\.[0-9a-fA-F]{0,20})?[pP](?:-\d{1,4}|\+?\d{1,2}))[fFlL]?"
+    r"([-+]?0[xX][0-9a-fA-F]{1,20}(?:\.[0-9a-fA-F]{0,20})?[pP](?:-[0-9]{1,4}|\+?[0-9]{1,2}))[fFlL]?"
 )
 _INTEGER = re.compile(r"([-+]?)(0[xX][0-9a-fA-F]{1,16}|0[0-7]{0,22}|[1-9][0-9]{0,19})[uUlL]{0,3}")
 _CAST = re.compile(r"^\(\s*+(?:float|double|float\d\d_t|int\d\d?_t|q\d\d?_t|short|int)\s*+\)\s*+")

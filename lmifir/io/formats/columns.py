@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from lmifir.errors import SpecError
-from lmifir.io.cells import decimal_mark, has_number, is_integer, is_number, shown
+from lmifir.io.cells import decimal_mark, has_number, is_integer, shown
 from lmifir.io.formats.records import MAX_ARRAYS, Arrays, Stored, add, check_count, from_cells, refuse_iir
 from lmifir.io.headings import heading_cells
 from lmifir.io.table import Row, Table, rectangular, split, trimmed
@@ -146,11 +146,15 @@ def _is_wrapped(rows: list[Row]) -> bool:
 
 def _is_index(cells: list[str]) -> bool:
     """Whether the cells count from 0 or 1. Two that are not written as integers could well be taps."""
-    is_plain = is_integer if len(cells) < 3 else is_number
-    return any(
-        all(is_plain(cell) and float(cell.replace(",", ".")) == at for at, cell in enumerate(cells, start))
-        for start in (0, 1)
-    )
+    if len(cells) < 3 and not all(map(is_integer, cells)):
+        return False
+    try:
+        return any(
+            all(float(cell.replace(",", ".")) == at for at, cell in enumerate(cells, start))
+            for start in (0, 1)
+        )
+    except ValueError:
+        return False
 
 
 def _complex(real: Stored | SpecError, imaginary: Stored | SpecError) -> Stored | SpecError:
