@@ -16,13 +16,17 @@ from lmifir.errors import SolverError
 from lmifir.factor.autocorrelation import EPS
 
 MAX_SWEEPS = 500
-"""Most roots settle within 20 sweeps. The last few can travel far round the circle, but their sweeps are cheap."""
+"""Most roots settle within 20 sweeps. The last few can travel far, but their sweeps are cheap."""
+
+SWEEPS_PER_LANDING = 23
+"""Where a stopband is below rounding, a root can jump to and fro across the unit circle for ever. Now and
+then such a root is put on the circle. The period is odd, so that it meets both halves of the cycle."""
 
 ROWS = 32
 """Roots whose distances to all others are held at once: few enough to stay in the cache."""
 
-START_ANGLE = 0.7
-"""Any angle that keeps the starts from being symmetric about the real axis, which they could never leave."""
+START_ANGLES = (0.7, 1.9, 2.6, 4.1)
+"""Tried in turn. None makes the starts symmetric about the real axis, a symmetry they could not leave."""
 
 
 def all_roots(c: Taps) -> Taps:
@@ -33,9 +37,17 @@ def all_roots(c: Taps) -> Taps:
     SolverError
         If some root does not settle.
     """
-    roots = _starts(c)
+    for angle in START_ANGLES:
+        roots = _iterate(c, _starts(c, angle))
+        if roots is not None:
+            return roots
+    raise SolverError(f"some of the {len(c) - 1} zeros of the filter could not be located")
+
+
+def _iterate(c: Taps, roots: Taps) -> Taps | None:
+    """Return the roots that these starts lead to, or `None` if one does not settle."""
     moving = np.arange(len(roots))
-    for _ in range(MAX_SWEEPS):
+    for sweep in range(1, MAX_SWEEPS + 1):
         x = roots[moving]
         outer = np.abs(x) > 1
         value, slope, noise = np.empty_like(x), np.empty_like(x), np.empty(len(x))
@@ -54,15 +66,18 @@ def all_roots(c: Taps) -> Taps:
             gaps = roots[rows, None] - roots
             gaps[gaps == 0] = np.inf
             roots[rows] -= 1 / (pull[start : start + ROWS] - np.reciprocal(gaps, out=gaps).sum(axis=1))
-    raise SolverError(f"{len(moving)} of the {len(roots)} zeros of the filter could not be located")
+        if sweep % SWEEPS_PER_LANDING == 0:
+            crossed = moving[(np.abs(roots[moving]) > 1) != outer[unsettled]]
+            roots[crossed] = np.sign(roots[crossed])
+    return None
 
 
 def evaluate(c: Taps, x: Taps) -> tuple[Taps, Taps, Floats]:
     """Return `p(x)`, `p'(x)` and the size of the rounding error in `p(x)`, for `|x| <= 1`."""
     powers = np.arange(len(c))
     value, slope = _values(c, x), _values(powers[1:] * c[1:], x)
-    # The k-th power carries k roundings, which add as a random walk; x itself is rounded too.
-    noise = EPS * (_values((2 + np.sqrt(powers)) * np.abs(c), np.abs(x)) + np.abs(x * slope))
+    # The k-th power carries k roundings, which add as a random walk. Then x is rounded, and so is 1 / x.
+    noise = EPS * (_values((2 + np.sqrt(powers)) * np.abs(c), np.abs(x)) + 2 * np.abs(x * slope))
     return value, slope, noise
 
 
@@ -75,7 +90,7 @@ def _values(c: Taps, x: Taps) -> Taps:
     return np.asarray(((low @ blocks.T) * high).sum(axis=1))
 
 
-def _starts(c: Taps) -> Taps:
+def _starts(c: Taps, angle: float) -> Taps:
     """Put as many points on each circle as its edge of the upper hull of `(k, log |c[k]|)` is long."""
     hull: list[tuple[int, float]] = []
     for k in np.flatnonzero(c).tolist():
@@ -89,6 +104,6 @@ def _starts(c: Taps) -> Taps:
     golden_angle = np.pi * (3 - math.sqrt(5))
     circles = []
     for edge, ((i, first), (j, second)) in enumerate(itertools.pairwise(hull)):
-        angles = 2 * np.pi * np.arange(j - i) / (j - i) + START_ANGLE + golden_angle * edge
+        angles = 2 * np.pi * np.arange(j - i) / (j - i) + angle + golden_angle * edge
         circles.append(np.exp((first - second) / (j - i) + 1j * angles))
     return np.concatenate(circles)

@@ -46,7 +46,7 @@ def sampled_power(r: Taps, count: int) -> Floats:
 
 
 def power_bound(r: Taps) -> float:
-    """Return the sum of the moduli of all lags, which bounds `|R|` and sets the size of its rounding error."""
+    """Return the sum of the moduli of all lags, which bounds `|R|` and sets its rounding error."""
     return float(2 * np.abs(r).sum() - abs(r[0]))
 
 

@@ -1,4 +1,4 @@
-"""The minimum-phase filter with the gain of given taps: `|H_min| = |H|`, with no zero outside the unit circle."""
+"""The minimum-phase filter for given taps: `|H_min| = |H|`, with no zero outside the unit circle."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,10 +11,10 @@ from lmifir.factor.inputs import as_sequence, binary_exponent, times_power_of_tw
 from lmifir.factor.reflection import reflect_zeros
 
 MAX_CONVERTED_TAPS = 2 * MAX_NUMTAPS
-"""The work grows as the square of the length, and takes about a minute here."""
+"""The work grows as the square of the length, and takes a few minutes here."""
 
 MAX_GAIN_ERROR = 1e-10
-"""Relative to the peak gain. Thousands of reflections, each exact to rounding, add up to a hundredth of this."""
+"""Relative to the peak gain. Thousands of reflections add up to a hundredth of this."""
 
 CHECKS_PER_TAP = 8
 """Density of the grid on which the gains are compared."""
@@ -34,12 +34,12 @@ def minimum_phase(taps: ArrayLike) -> Taps:
     Returns
     -------
     ndarray
-        Taps whose first is real and positive, unless all are zero. Leading zeros move to the end.
+        Taps whose first is real and positive. Leading zeros move to the end.
 
     Raises
     ------
     SpecError
-        If `taps` is not a finite, one-dimensional sequence, or is too long.
+        If `taps` is not a finite, one-dimensional sequence, is all zero, or is too long.
     SolverError
         If the magnitude could not be kept within 1e-10 of its peak.
 
@@ -52,8 +52,6 @@ def minimum_phase(taps: ArrayLike) -> Taps:
     given = as_sequence(taps, "taps")
     if len(given) > MAX_CONVERTED_TAPS:
         raise SpecError(f"minimum_phase takes at most {MAX_CONVERTED_TAPS} taps, and got {len(given)}")
-    if not given.any():
-        return given
     exponent = binary_exponent(given)
     scaled = times_power_of_two(given, -exponent)
     converted = reflect_zeros(scaled)

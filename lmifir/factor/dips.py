@@ -1,7 +1,7 @@
 """The lowest point of `R` below zero, however narrow its dip.
 
-On a cell `w = centre + radius t` with `|t| <= 1`, `R = sum_k c[k] t^k >= c[0] - sum_{k>=1} |c[k]|`. One FFT an
-order gives the Taylor coefficients of all cells. Cells whose bound is below the lowest value seen are halved.
+On a cell `w = centre + radius t` with `|t| <= 1`, `R = sum_k c[k] t^k >= c[0] - sum_{k>=1} |c[k]|`. One FFT
+an order gives the Taylor coefficients of all cells. A cell whose bound is below the least value is halved.
 """
 
 import math
@@ -13,7 +13,7 @@ from lmifir.factor.autocorrelation import EPS, grid_size, power_bound, sampled_p
 
 CELLS_PER_LAG = 8
 TERMS = 14
-"""With `radius * degree <= pi / 8`, the first term left out is `(pi / 8)^14 / 14! = 2e-17` of the bound on `R`."""
+"""With `radius * degree <= pi / 8`, the next term is `(pi / 8)^14 / 14! = 2e-17` of `R`'s bound."""
 
 
 def deepest_dip(r: Taps) -> tuple[float, float]:

@@ -10,7 +10,7 @@ from lmifir.errors import SpecError
 
 
 def as_sequence(values: ArrayLike, name: str) -> Taps:
-    """Return a float64 or complex128 copy of a finite, one-dimensional sequence that is not empty."""
+    """Return a float64 or complex128 copy of a finite, one-dimensional sequence that is not all zero."""
     try:
         array = np.asarray(values)
         if array.dtype.kind not in "biufcO":
@@ -26,6 +26,8 @@ def as_sequence(values: ArrayLike, name: str) -> Taps:
     if not np.isfinite(array).all():
         index = int(np.isfinite(array).argmin())
         raise SpecError(f"{name}[{index}] is {array[index]}, and every entry must be finite")
+    if not array.any():
+        raise SpecError(f"every entry of {name} is zero, and a zero response has no phase")
     return array
 
 
@@ -36,4 +38,4 @@ def binary_exponent(values: Taps) -> int:
 
 def times_power_of_two(values: Taps, exponent: int) -> Taps:
     """Return `values * 2^exponent`, also where `2^exponent` is no float."""
-    return np.ldexp(np.ascontiguousarray(values).view(float), exponent).view(values.dtype)
+    return np.asarray(np.ldexp(np.ascontiguousarray(values).view(float), exponent).view(values.dtype))

@@ -16,7 +16,7 @@ from lmifir._types import Taps
 from lmifir.factor.autocorrelation import EPS, lag_errors, power_bound, sampled_power
 
 MAX_STEPS = 100
-"""Halving a gain of 1 down to `sqrt(eps)` takes 26 steps; a cold start on a deep stopband takes twice that."""
+"""Halving a gain of 1 down to `sqrt(eps)` takes 26 steps; a deep stopband takes twice that."""
 
 CONVERGED = 2 * EPS
 """The error of `|H|^2` that rounding the taps leaves, relative to the bound on `R`."""

@@ -1,7 +1,7 @@
 """Minimum phase by reflecting zeros in the unit circle, one at a time.
 
-With `x = exp(-j w)`, `H` is the polynomial `p(x) = sum_k h[k] x^k`. It is minimum phase if it has no root with
-`|a| < 1`. Such a root is moved by the all-pass
+With `x = exp(-j w)`, `H` is the polynomial `p(x) = sum_k h[k] x^k`. It is minimum phase if it has no root
+with `|a| < 1`. Such a root is moved by the all-pass
 
     p(x) <- p(x) (1 - conj(a) x) / (x - a).
 
@@ -27,11 +27,14 @@ MAX_REFINEMENTS = 12
 NEGLIGIBLE_TAP = EPS**2
 """An end tap this far below the largest changes no digit of the gain, and its root could overflow."""
 
+ROUNDED_TAP = EPS
+"""After a round of reflections, an end tap this small is rounding, whose roots would be chased for ever."""
+
 ON_CIRCLE = 2.0
 """A root counts as on the circle if `|p|` stays within this many rounding errors all the way there."""
 
 MAX_REMAINDER = 64 * EPS
-"""The most that one reflection may drop, relative to `sum |h|`, beside what rounding the root itself costs."""
+"""The most that one reflection may drop, relative to `sum |h|`, beside the cost of rounding the root."""
 
 
 def reflect_zeros(taps: Taps) -> Taps:
@@ -42,20 +45,21 @@ def reflect_zeros(taps: Taps) -> Taps:
     SolverError
         If zeros remain outside the unit circle.
     """
-    c = taps
+    c, negligible = taps, NEGLIGIBLE_TAP
     for _ in range(MAX_ROUNDS):
-        kept = np.flatnonzero(np.abs(c) > NEGLIGIBLE_TAP * np.abs(c).max())
+        kept = np.flatnonzero(np.abs(c) > negligible * np.abs(c).max())
         c = c[kept[0] : kept[-1] + 1]
         roots = _misplaced_roots(c)
         if not len(roots):
             return np.pad(first_tap_positive(c), (0, len(taps) - len(c)))
         for root in roots:
             c = _reflect(c, complex(root))
+        negligible = ROUNDED_TAP
     raise SolverError(f"{len(roots)} zeros of the filter could not be moved inside the unit circle")
 
 
 def _misplaced_roots(c: Taps) -> Taps:
-    """Return the roots that are inside `|x| = 1` beyond doubt, innermost first; one of each conjugate pair."""
+    """Return the roots inside `|x| = 1` beyond doubt, innermost first; one of each conjugate pair."""
     if len(c) == 1:
         return c[:0]
     roots = all_roots(c)

@@ -34,10 +34,10 @@ ROUNDING_PER_LAG = 16 * EPS
 """Each lag may be off by this much of `r[0]`, so `R` may dip below zero by `n` times as much."""
 
 RESIDUAL_PER_LAG = 4 * ROUNDING_PER_LAG
-"""A factor reproduces each lag within `n` times this of `r[0]`: the deepest dip allowed, the floor and rounding."""
+"""Each lag is reproduced within `n` times this of `r[0]`: the deepest dip allowed, the floor and rounding."""
 
 FLOOR = 2 * EPS
-"""What `R` is kept above, relative to its bound, so that the error in its computed minimum leaves it positive."""
+"""What `R` is kept above, relative to its bound, to cover the error in its computed minimum."""
 
 LIFTS = (0.0, 1e-12, 1e-9, 1e-7, 1e-5, 1e-3, 1e-1, 10.0)
 """Tried in turn, relative to `r[0]`. A factor of 100 costs Newton's method about three more steps."""
@@ -79,7 +79,8 @@ def spectral_factor(r: ArrayLike, method: str = "auto", *, phase: str = "minimum
     Returns
     -------
     ndarray
-        `n` taps, complex if `r` is. They reproduce every lag within `64 n eps r[0]`.
+        `n` taps, complex if `r` is. They reproduce every lag within `64 n eps r[0]`. The taps themselves
+        are less well determined: an `m`-fold zero on the unit circle moves by about `eps^(1/(2 m))`.
 
     Raises
     ------
@@ -100,8 +101,6 @@ def spectral_factor(r: ArrayLike, method: str = "auto", *, phase: str = "minimum
     if not isinstance(phase, str) or phase not in ("minimum", "maximum"):
         raise SpecError(f'phase must be "minimum" or "maximum", not {phase!r}')
     names = _methods_to_try(method, given)
-    if not given.any():
-        return given
     exponent = binary_exponent(given) // 2
     lags = times_power_of_two(given[: np.flatnonzero(given)[-1] + 1], -2 * exponent)
     if abs(lags[0].imag) > ROUNDING_PER_LAG * len(given) * abs(lags[0]):
