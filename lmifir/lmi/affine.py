@@ -1,5 +1,6 @@
 """Coefficient vectors that are affine in PICOS variables, and the linear maps applied to them."""
 
+import uuid
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -13,7 +14,7 @@ Affine: TypeAlias = Any
 """A real or complex affine PICOS expression. PICOS ships no annotations."""
 
 MAX_COEFFICIENTS = 256
-"""The Gram form holds `2 n^3` numbers, 270 MB here, and no general solver goes further."""
+"""The Gram form holds up to `4 n^3` numbers, 540 MB here, and no general solver goes further."""
 
 IMAGINARY_ROUNDING = 1e-13
 """A constant imaginary part this far below the largest constant is left over from complex arithmetic."""
@@ -21,7 +22,9 @@ IMAGINARY_ROUNDING = 1e-13
 
 def as_column(values: Any, name: str) -> Affine:
     """Return a number, a PICOS vector or a sequence of scalars as a column, of real type if it is real."""
-    if isinstance(values, list | tuple | np.ndarray) and getattr(values, "ndim", 1):
+    if isinstance(values, np.ndarray) and values.ndim > 1:
+        raise SpecError(f"{name} must be one-dimensional, but its shape is {values.shape}")
+    if isinstance(values, list | tuple) or (isinstance(values, np.ndarray) and values.ndim):
         _check_length(len(values), name)
         entries = [_as_expression(entry, f"{name}[{k}]") for k, entry in enumerate(values)]
         if any(len(entry) != 1 for entry in entries):
@@ -50,6 +53,11 @@ def as_polynomial(values: Any, name: str) -> Affine:
                 "one: picos.RealVariable('r0') // picos.ComplexVariable('r', n - 1)"
             )
     return column
+
+
+def unique_name(name: str) -> str:
+    """Return a name for a new variable. A PICOS problem refuses two variables of one name."""
+    return f"{name}_{uuid.uuid4().hex[:12]}"
 
 
 def is_real(column: Affine) -> bool:
@@ -83,6 +91,8 @@ def _as_expression(value: Any, name: str) -> Affine:
         refined = value.refined
         if not isinstance(refined, ComplexAffineExpression):
             raise SpecError(f"{name} must be affine in the variables, and {value.string} is not")
+        if not np.isfinite(refined.cst.np).all():
+            raise SpecError(f"{name} must be finite, and {value.string} is not")
         return refined
     number = np.asarray(value) if np.isscalar(value) or isinstance(value, np.ndarray) else np.empty(0)
     if number.size != 1 or number.dtype.kind not in "iufc" or not np.isfinite(number).all():

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,10 @@ import numpy as np
 from lmifir.errors import SpecError
 
 EDGE_ROUNDING = 1e-14
-"""A few roundings of `2 pi`: edges this close, to each other or to 0 or pi, are the same frequency."""
+"""A few roundings of `2 pi`: edges this close to 0, to pi or to a full turn apart are taken to be so."""
+
+POINT_WIDTH = 1e-10
+"""A narrower band is held at its centre: float64 cannot place nodes in it, nor a solver see the change."""
 
 
 @dataclass(frozen=True)
@@ -29,7 +33,7 @@ class Arc:
 
     @property
     def is_point(self) -> bool:
-        return self.high - self.low <= EDGE_ROUNDING
+        return self.high - self.low <= POINT_WIDTH
 
     @property
     def is_circle(self) -> bool:
@@ -40,12 +44,6 @@ class Arc:
         edges = sorted(abs(math.remainder(edge, 2 * math.pi)) for edge in (self.low, self.high))
         return Arc(0.0 if self._holds(0.0) else edges[0], math.pi if self._holds(math.pi) else edges[1])
 
-    def mirrored(self) -> "Arc":
-        """Return a folded arc together with its mirror image if they touch, and otherwise alone."""
-        if self.low == 0:
-            return Arc(-self.high, self.high)
-        return Arc(self.low, 2 * math.pi - self.low) if self.high == math.pi else self
-
     def _holds(self, frequency: float) -> bool:
         return abs(math.remainder(frequency - self.centre, 2 * math.pi)) <= self.half_width + EDGE_ROUNDING
 
@@ -54,11 +52,9 @@ def as_arc(band: Any) -> Arc:
     """Return the arc of a pair of edges, or the whole circle for `None`."""
     if band is None:
         return Arc(-math.pi, math.pi)
-    try:
-        edges = np.asarray(band)
-    except ValueError:
-        edges = np.empty(0)
-    if edges.shape != (2,) or edges.dtype.kind not in "iuf" or not np.isfinite(edges).all():
+    edges = band.tolist() if isinstance(band, np.ndarray) else band
+    is_pair = isinstance(edges, list | tuple) and len(edges) == 2
+    if not (is_pair and all(isinstance(edge, Real) and math.isfinite(edge) for edge in edges)):
         raise SpecError(f"band must be two finite frequencies (low, high), not {band!r}")
     low, high = float(edges[0]), float(edges[1])
     if low > high:

@@ -4,8 +4,8 @@ With `w = centre + a y`, the expansion of Jacobi and Anger is
 
     exp(-j x y) = J_0(x) + 2 sum_{l>=1} (-j)^l J_l(x) T_l(y),    where  |J_l(x)| <= (|x| / 2)^l / l!.
 
-The taps `d` fit `sum_k d[k] exp(-j w (k - tau))` to 1 in these coefficients. As `|T_l| <= 1`, the moduli of the
-coefficients of the error add up to a bound at every frequency of the arc.
+The taps `d` fit `sum_k d[k] exp(-j w (k - tau))` to 1 in these coefficients. As `|T_l| <= 1`, the moduli of
+the coefficients of the error add up to a bound at every frequency of the arc.
 """
 
 import math

@@ -1,10 +1,11 @@
-"""What every encoding returns: constraints, and the sum of squares `sum_M v_M(w)* M v_M(w)` that they impose."""
+"""What every encoding returns: constraints, and the sum of squares `sum_M v_M(w)* M v_M(w)` they impose."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 import numpy as np
+import picos
 from numpy.typing import ArrayLike
 
 from lmifir._types import Floats, Taps
@@ -61,8 +62,8 @@ class Inequality:
     def basis(self, frequencies: ArrayLike) -> dict[str, Taps]:
         """Return, for each semidefinite matrix `M`, one row `v` a frequency.
 
-        On the band, the sum of `v.conj() @ M @ v` over these matrices is the polynomial that was constrained to
-        be nonnegative. Off the band the rows mean nothing.
+        On the band, the sum of `v.conj() @ M @ v` over these matrices is the polynomial that was constrained
+        to be nonnegative, or the bound of `bounded_real`. Off the band the rows mean nothing.
         """
         points = np.asarray(frequencies, dtype=float).ravel()
         return {name: basis(points) for name, basis in self._bases.items()}
@@ -78,6 +79,7 @@ def joined(parts: Mapping[str, Inequality], remainder: float = 0.0) -> Inequalit
     )
 
 
-def root(weight: Floats) -> Floats:
-    """Return the square root of a weight that is nonnegative on the band up to rounding, as a column."""
-    return np.sqrt(np.maximum(weight, 0))[:, None]
+def dominates(matrix: Affine, columns: Affine, bound: Affine) -> Any:
+    """Return the constraint `matrix >= columns columns* / bound`, as a Schur complement."""
+    corner = bound * picos.I(columns.shape[1])
+    return ((matrix & columns) // (columns.H & corner)).refined >> 0

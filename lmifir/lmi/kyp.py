@@ -1,68 +1,100 @@
 """The KYP form: the positive-real lemma, and on a band the generalized KYP lemma of Iwasaki and Hara.
 
-Let `v = (1, exp(-j w), .., exp(-j w m))` hold the input and the state of a delay line. `E v = v[1:]` is the
-state and `F v = v[:-1]` the next state. With `p = v* Theta v`, where `Theta` has `r` as its first row, `p >= 0`
-for `|w - c| <= a` if and only if some Hermitian `P` and `Q >= 0` make
+On the whole circle, `v = (1, exp(-j w), .., exp(-j w m))` holds the input and the state of a delay line:
+`E v = v[1:]` is the state and `F v = v[:-1]` the next state. With `p = v* Theta v`, where `Theta` has `r` as
+its first row, `p >= 0` if and only if some Hermitian `P` makes
 
-    Z = Theta + F' P F - E' P E - (exp(-j c) E' Q F + exp(j c) F' Q E - 2 cos(a) E' Q E) >= 0.
+    Z = Theta + F' P F - E' P E >= 0.
 
-Then `p = v* Z v + 2 (cos(w - c) - cos(a)) (E v)* Q (E v)`. On the whole circle there is no `Q`.
+On a narrow band the states of a delay line are nearly dependent, and solvers stall. So a band takes the real
+realization `v = b_m` of `bases`, with `C v = cos(u) b_(m-1)` and `S v = y b_(m-1)`. Then, on the band,
+`p = v' Theta v >= 0` if and only if some skew `P` and symmetric `Q >= 0` make
+
+    Z = Theta + C' P S + S' P' C - (C' Q C - cos(half_width / 2)^2 S' Q S) >= 0.
+
+This is the lemma for the low frequencies of a continuous-time system, after the bilinear map `s = j tan(u)`.
+Its Hermitian multiplier is `j P`, because the data are real. It gives `p = v0' Z v0 + v1' Q v1`.
 """
 
 import numpy as np
 import picos
 
 from lmifir._types import Floats, Taps
-from lmifir.lmi.affine import Affine, apply, is_real, padded
+from lmifir.errors import SpecError
+from lmifir.lmi.affine import Affine, apply, is_real, padded, unique_name, values_at
 from lmifir.lmi.arcs import Arc
-from lmifir.lmi.inequality import Basis, Inequality, root
+from lmifir.lmi.bases import Bases, arc_bases, half_angles, outer_products, response_coordinates
+from lmifir.lmi.inequality import Inequality, dominates
+
+MAX_BAND_COEFFICIENTS = 64
+"""On a band, `Z` is a dense map of `n^2` variables: `n^4` numbers, which PICOS builds in about 1 GB here."""
 
 
 def nonnegative(column: Affine, arc: Arc) -> Inequality:
     """Constrain a polynomial of degree 1 or more to be nonnegative on an arc that is no point."""
-    first = picos.Constant(np.eye(len(column), 1))
-    row = first * (column - first * column[0] / 2).T
-    matrices, bases = _lemma(row + row.H, arc, is_real(column))
-    return _inequality(matrices["Z"], matrices, bases)
+    if _covers_circle(column, arc):
+        matrices = _positive_real(column, is_real(column))
+        return _on_circle(matrices["Z"].refined >> 0, matrices)
+    bases = arc_bases(arc, len(column) - 1)
+    matrices = _generalized(column, arc, bases)
+    return _on_band(matrices["Z"] >> 0, matrices, bases)
 
 
 def bounded(taps: Affine, bound: Affine, arc: Arc) -> Inequality:
     """Constrain `|H| <= bound` by the bounded-real lemma: `p = bound`, and `v* Z v >= |H|^2 / bound`."""
-    corner = padded(bound, 0, len(taps)) * picos.Constant(np.eye(1, len(taps)))
-    matrices, bases = _lemma(corner, arc, is_real(taps))
-    return _inequality((matrices["Z"] & taps.conj) // (taps.T & bound), matrices, bases)
+    if _covers_circle(taps, arc):
+        matrices = _positive_real(padded(bound, 0, len(taps)), is_real(taps))
+        return _on_circle(dominates(matrices["Z"], taps.conj, bound), matrices)
+    bases = arc_bases(arc, len(taps) - 1)
+    matrices = _generalized(bound, arc, bases)
+    return _on_band(dominates(matrices["Z"], response_coordinates(taps, bases), bound), matrices, bases)
 
 
-def _inequality(main: Affine, matrices: dict[str, Affine], bases: dict[str, Basis]) -> Inequality:
-    constraints = [main.refined >> 0, *([matrices["Q"] >> 0] if "Q" in matrices else [])]
-    return Inequality(constraints, _matrices=matrices, _bases=bases)
+def _covers_circle(column: Affine, arc: Arc) -> bool:
+    return arc.is_circle or (is_real(column) and arc.folded() == Arc(0.0, np.pi))
 
 
-def _lemma(theta: Affine, arc: Arc, real: bool) -> tuple[dict[str, Affine], dict[str, Basis]]:
-    """Return `P`, `Q` and `Z`, which are real for real data on an arc that is centred on 0 or pi."""
-    size = theta.shape[0]
-    if real:
-        folded = arc.folded()
-        arc = folded.mirrored()
-        real = arc != folded
-    variable = picos.SymmetricVariable if real else picos.HermitianVariable
+def _positive_real(column: Affine, real: bool) -> dict[str, Affine]:
+    """Return `P` and `Z` for the whole circle."""
+    size = len(column)
+    first = picos.Constant(np.eye(size, 1))
+    row = first * (column - first * column[0] / 2).T
     E, F = np.eye(size)[1:], np.eye(size)[:-1]
+    P = (picos.SymmetricVariable if real else picos.HermitianVariable)(unique_name("P"), size - 1)
+    return {"P": P, "Z": row + row.H + _sandwich(F, P, F) - _sandwich(E, P, E)}
 
-    def sandwich(left: Floats, middle: Affine, right: Floats) -> Affine:
-        return apply(left.T, middle) * picos.Constant(right)
 
+def _generalized(column: Affine, arc: Arc, bases: Bases) -> dict[str, Affine]:
+    """Return `P`, `Q` and `Z` for a band, with the `Theta` of least norm."""
+    v = bases.first(bases.nodes)
+    size = v.shape[1]
+    if size > MAX_BAND_COEFFICIENTS:
+        raise SpecError(
+            f"on a band the KYP form takes at most {MAX_BAND_COEFFICIENTS} coefficients, and this needs "
+            f'{size}: use form="gram"'
+        )
+    theta = apply(np.linalg.pinv(outer_products(v)), values_at(column, bases.nodes)).reshaped((size, size))
+    cosine, y = half_angles(arc, bases.nodes)
+    state = bases.second(bases.nodes) / np.sqrt(1 - y**2)[:, None]
+    C, S = (np.linalg.lstsq(v, factor[:, None] * state)[0].T for factor in (cosine, y))
+    P = picos.SkewSymmetricVariable(unique_name("P"), size - 1) if size > 2 else picos.Constant(0.0)
+    Q = picos.SymmetricVariable(unique_name("Q"), size - 1)
+    weight = _sandwich(C, Q, C) - float(np.cos(arc.half_width / 2) ** 2) * _sandwich(S, Q, S)
+    half = (theta - weight) / 2 + _sandwich(C, P, S)
+    return {"P": P, "Q": Q, "Z": half + half.T}
+
+
+def _sandwich(left: Taps, middle: Affine, right: Taps) -> Affine:
+    return apply(left.T, middle) * picos.Constant(np.ascontiguousarray(right))
+
+
+def _on_circle(constraint: Affine, matrices: dict[str, Affine]) -> Inequality:
     def delays(w: Floats) -> Taps:
-        return np.exp(-1j * np.outer(w, np.arange(size)))
+        return np.asarray(np.exp(-1j * np.outer(w, np.arange(matrices["Z"].shape[0]))))
 
-    def weighted_state(w: Floats) -> Taps:
-        return np.asarray(root(2 * (np.cos(w - arc.centre) - np.cos(arc.half_width))) * delays(w)[:, 1:])
+    return Inequality([constraint], _matrices=matrices, _bases={"Z": delays})
 
-    P = variable("P", size - 1)
-    Z = theta + sandwich(F, P, F) - sandwich(E, P, E)
-    if arc.is_circle:
-        return {"P": P, "Z": Z}, {"Z": delays}
-    Q = variable("Q", size - 1)
-    turn = complex(np.exp(-1j * arc.centre))
-    cross = (turn.real if real else turn) * sandwich(E, Q, F)
-    Z = Z - (cross + cross.H) + float(2 * np.cos(arc.half_width)) * sandwich(E, Q, E)
-    return {"P": P, "Q": Q, "Z": Z}, {"Z": delays, "Q": weighted_state}
+
+def _on_band(constraint: Affine, matrices: dict[str, Affine], bases: Bases) -> Inequality:
+    rows = {"Z": bases.first, "Q": bases.second}
+    return Inequality([constraint, matrices["Q"] >> 0], _matrices=matrices, _bases=rows)

@@ -35,7 +35,7 @@ def bounded_real(
     """Return constraints for `|H(w) - D(w)| <= bound` on the band, with `H(w) = sum_k taps[k] exp(-j w k)`.
 
     They are exact, unless `D` is a fractional delay. That is no polynomial, so one within
-    `remainder <= tolerance` of it on the whole band takes its place, and the bound is tightened by `remainder`.
+    `remainder <= tolerance` of it on the whole band takes its place, and the bound is tightened by as much.
     All taps that meet the constraints are then within `bound` of the true delay, and all taps within
     `bound - 2 remainder` of it can meet them.
 
@@ -80,7 +80,12 @@ def bounded_real(
     >>> round(error.value, 5)
     0.17157
     """
-    column, level, arc, encoding = as_column(taps, "taps"), as_column(bound, "bound"), as_arc(band), as_form(form)
+    column, level, arc, encoding = (
+        as_column(taps, "taps"),
+        as_column(bound, "bound"),
+        as_arc(band),
+        as_form(form),
+    )
     if len(level) != 1 or not is_real(level):
         raise SpecError("bound must be one real number or one real affine PICOS scalar")
     if not (isinstance(tolerance, Real) and FINEST_TOLERANCE <= tolerance < 1):
@@ -97,11 +102,13 @@ def bounded_real(
     return _fractional(column, level, arc, encoding, float(delay), float(tolerance))
 
 
-def _fractional(column: Affine, bound: Affine, arc: Arc, form: Form, delay: float, tolerance: float) -> Inequality:
+def _fractional(
+    column: Affine, bound: Affine, arc: Arc, form: Form, delay: float, tolerance: float
+) -> Inequality:
     if max(-arc.low, arc.high) > math.pi + EDGE_ROUNDING:
         raise SpecError(
-            f"a fractional delay jumps at pi, so its band must lie within [-pi, pi]: ({arc.low:g}, {arc.high:g}) "
-            "does not"
+            "a fractional delay jumps at pi, so its band must lie within [-pi, pi]: "
+            f"({arc.low:g}, {arc.high:g}) does not"
         )
     arc = arc.folded() if is_real(column) else arc
     # The fit converges ever more slowly as the arc closes up.
@@ -116,7 +123,7 @@ def _fractional(column: Affine, bound: Affine, arc: Arc, form: Form, delay: floa
 
 
 def _minus(column: Affine, target: Any, first: int) -> Affine:
-    """Subtract taps that begin at the power `first`. If that is negative, delay both, which keeps the modulus."""
+    """Subtract taps that begin at the power `first`. If that is negative, delay both: the modulus stays."""
     shift = max(0, -first)
     length = max(len(column), first + len(target)) + shift
     if length > MAX_COEFFICIENTS:

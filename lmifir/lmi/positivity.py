@@ -20,7 +20,8 @@ def nonnegative(coefficients: Any, band: Band | None = None, *, form: str = "gra
     coefficients : PICOS vector, or sequence of numbers and PICOS scalars
         `r[0..n-1]` of `p(w) = r[0] + 2 Re sum_{k>=1} r[k] exp(-j w k)`: affine, real or complex, `r[0]` real.
     band : (float, float), optional
-        Edges in radians per sample, within `[-2 pi, 2 pi]`. They may be equal. The default is the whole circle.
+        Edges in radians per sample, within `[-2 pi, 2 pi]`. They may be equal.
+        The default is the whole circle.
     form : {"gram", "kyp"}
         The matrices are `Q0` and `Q1`, or `P`, `Q` and `Z`. The Gram form is smaller and better conditioned.
 
