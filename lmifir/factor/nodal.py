@@ -25,6 +25,8 @@ _RICCATI_RANGE = 1e-13
 """The least ratio of the lifted power's extremes that its autocorrelation still holds."""
 _OVERSAMPLING = 64
 _STEPS = 60
+_ROUNDING = 1.5 * np.finfo(float).eps
+"""The error of evaluating H, over the 2-norm of the taps."""
 
 
 def _phases(f: Floats, lags: Floats) -> Floats:
@@ -104,13 +106,14 @@ def minimum_phase_taps(
         step(f"factorization step {count}")
         a, b = blas.dgemv(1.0, real, x), blas.dgemv(1.0, imaginary, x)
         residual = power.values - (a * a + b * b)
-        error = float(abs(residual / tolerance).max())
+        gain = np.hypot(a, b) + 1e-300
+        allowed = np.maximum(tolerance, 2 * gain * _ROUNDING * np.linalg.norm(x))
+        error = float(abs(residual / allowed).max())
         failures = 0 if error < 0.8 * least else failures + 1
         if error < least:
             best, least = x, error
         if least < 1 or failures > (2 if least < 1e3 else 8):
             break
-        gain = np.hypot(a, b) + 1e-300
         jacobian = real * (a / gain)[:, None]
         jacobian += imaginary * (b / gain)[:, None]
         x = x + _solve(jacobian, residual / (2 * gain))

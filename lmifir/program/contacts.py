@@ -18,6 +18,9 @@ from lmifir.program.model import Program, State
 from lmifir.trigpoly.extrema import local_maxima, scan_grid
 from lmifir.trigpoly.lagrange import Polynomial
 
+_WILD = 30.0
+"""An error beyond this is no ripple."""
+
 
 @dataclass(frozen=True, eq=False)
 class Contacts:
@@ -27,7 +30,7 @@ class Contacts:
     side: Floats
     value: Floats
     ripple: Floats
-    """The size of `P` nearby: the scale of `R >= 0` where the corridor is far wider than `P`."""
+    """The lower of the humps of `P` on either side: the scale of `R >= 0` where the corridor is far wider than `P`."""
     spacing: Floats
     """About a third of the distance to the next extremum."""
 
@@ -75,6 +78,21 @@ def aim_at(program: Program, state: State, marks: Landmarks, corridor: Corridor,
     return Aim(bound, np.where(side * (bound - centre) > margin, centre, bound - side * margin), margin)
 
 
+def _centred(grid: Floats, errors: Floats, maxima: Floats) -> Floats:
+    """The maxima, with those of wild and lopsided lobes moved to the lobe's middle.
+
+    In a free gap the polynomial spans many decades, so a lobe peaks right beside one of its ends. A contact that
+    followed the peak would creep across the gap for dozens of steps; this way it bisects.
+    """
+    wild, result = np.flatnonzero(errors > _WILD), maxima.copy()
+    for lobe in np.split(wild, 1 + np.flatnonzero(np.diff(wild) > 1)):
+        if len(lobe) > 3 and 0 < lobe[errors[lobe].argmax()] < len(grid) - 1:
+            low, high = grid[lobe[[0, -1]]]
+            far = abs(maxima - (low + high) / 2)
+            result[(far > (high - low) / 5) & (far <= (high - low) * 0.6)] = (low + high) / 2
+    return result
+
+
 def find_contacts(
     program: Program,
     state: State,
@@ -99,14 +117,16 @@ def find_contacts(
             continue
         grid = scan_grid(polynomial.nodes, segment, program.corners)
         values = polynomial(grid)
-        ripple = sliding_window_view(np.pad(abs(values), 3, mode="edge"), 7).max(axis=1)
+        humps = sliding_window_view(np.pad(abs(values), 3, mode="edge"), 4).max(axis=1)
+        ripple = np.minimum(humps[:-3], humps[3:])
+        sharp_ends = any((edge, edge) in program.segments for edge in segment)
         for side in (1, -1):
-            found = local_maxima(
-                partial(error, segment, side), grid, error(segment, side, grid, values), floor, refinements
-            )
+            errors = error(segment, side, grid, values)
+            found = local_maxima(partial(error, segment, side), grid, errors, floor, refinements, sharp_ends)
             f = found.frequencies
+            f = _centred(grid, errors, f) if refinements == 0 else f
             parts.append(
-                Contacts(f, np.full(len(f), float(side)), f, np.interp(f, grid, ripple), found.widths)
+                Contacts(f, np.full(len(f), float(side)), f, ripple[np.interp(f, grid, np.arange(len(grid))).round().astype(int)], found.widths)
             )
     contacts = Contacts.joined(parts)
     if program.space.kind == "half":

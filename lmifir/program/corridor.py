@@ -15,10 +15,8 @@ MARGIN = 1e-8
 """Every constraint is tightened by this share of its own scale, so that rounding cannot break it."""
 _LEVEL_MARGIN = 4e-12
 """And by this share of its level, which is what the proof resolves cheaply."""
-_TAP_NOISE = 6 * np.finfo(float).eps
-"""The error of H after factorization and rounding, over the 2-norm of the taps."""
-_DYNAMIC_RANGE = 2e11
-"""The largest gain in a free gap, over the finest tolerance on the gain, that float64 taps can carry: 226 dB."""
+_TAP_NOISE = 2.7e-4
+"""The error of H after factorization and rounding, over the taps' 2-norm, times the dynamic range: 6 roundoffs."""
 
 
 class Corridor:
@@ -109,9 +107,9 @@ class Survey:
         level = np.where(passing, held + size, size)[known]
         top = float(level.max(initial=0)) or 1.0
         if self._program.amplitude:
-            cap = _DYNAMIC_RANGE * float(size[known].min(initial=top))
+            cap = self._program.dynamic_range * float(size[known].min(initial=top))
         else:
-            cap = _DYNAMIC_RANGE**2 * float((size[known] ** 2 / level).min(initial=top))
+            cap = self._program.dynamic_range**2 * float((size[known] ** 2 / level).min(initial=top))
         return Landmarks(
             max(min(cap, self._program.largest_cap * top), top),
             top,
@@ -134,7 +132,7 @@ class Survey:
         if polynomial is not None:
             values = np.minimum(abs(polynomial(np.linspace(*self._program.space.domain, 199))), cap)
             mean = float(np.mean(values**2 if self._program.amplitude else values))
-        noise = _TAP_NOISE * math.sqrt(mean)
+        noise = _TAP_NOISE / self._program.dynamic_range * math.sqrt(mean)
         return dataclasses.replace(
             state, cap=cap, noise=state.noise if 0.7 * noise < state.noise < 1.4 * noise else noise
         )

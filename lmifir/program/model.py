@@ -9,9 +9,10 @@
 Raising `t` loosens every constraint or leaves it alone.
 """
 
+import itertools
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
@@ -115,6 +116,9 @@ class Program:
     """The level at which the corridors close; None if they close only as `t` goes to minus infinity."""
     gain_limits: Band = (1.0, 1.0)
     largest_cap: float = math.inf
+    """A ceiling on `abs(P)` in free gaps, over the highest level of the spec."""
+    dynamic_range: float = 2e11
+    """The largest gain in a free gap, over the finest tolerance on the gain. Float64 taps carry this: 226 dB."""
     backoff: float = 1.0
     """A multiple of the margins by which every constraint is tightened."""
     tolerance: float = 1e-4
@@ -126,6 +130,10 @@ class Program:
     def is_pointwise(self) -> bool:
         """Whether it is a corridor for `P` and nothing else."""
         return not (self.averages or self.slopes or self.start.gains)
+
+    def in_exact_arithmetic(self) -> "Program":
+        """As if taps had any precision. A bound or a refutation must hold for those too."""
+        return replace(self, dynamic_range=1e45, largest_cap=math.inf, backoff=1.0)
 
     @cached_property
     def rate(self) -> float:
@@ -147,7 +155,7 @@ class Program:
         """The domain cut at every band edge, and every band that is a single frequency."""
         bands = [bound.band for bound in self.bounds]
         edges = sorted({*self.space.domain, *(edge for band in bands for edge in band)})
-        return sorted({*zip(edges, edges[1:], strict=False), *(band for band in bands if band[0] == band[1])})  # noqa: RUF007
+        return sorted({*itertools.pairwise(edges), *(band for band in bands if band[0] == band[1])})
 
     @cached_property
     def corners(self) -> Floats:

@@ -1,13 +1,12 @@
 """Frequencies at which the corridor closes, so that one frequency alone decides a program."""
 
 import dataclasses
-from collections.abc import Callable
 
 import numpy as np
 
 from lmifir._types import Floats
-from lmifir.program.corridor import Corridor, Survey, candidates
-from lmifir.program.model import Bound, Dual, Factor, Multiplier, Program, State
+from lmifir.program.corridor import Corridor, candidates
+from lmifir.program.model import Dual, Multiplier, Program, State
 
 
 def _places(program: Program) -> Floats:

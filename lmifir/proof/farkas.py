@@ -170,7 +170,7 @@ class Contradiction:
             if limit.measure == "point" and not (self._linear and limit.role == "squared"):
                 bounds = [_Bound(limit, scale, self._linear) for scale in self._scales(limit, position)]
                 (upper if limit.side > 0 else lower).extend(bounds)
-            elif limit.measure in ("taps", "integral"):
+            elif limit.side > 0 and limit.measure != "point":
                 upper += [
                     _Bound(limit, scale.sqrt() if self._linear else scale, self._linear)
                     for scale in self._peaks_of_energy(limit, position)
@@ -188,6 +188,12 @@ class Contradiction:
         level = from_db(arb(total(limit.constants_db)))
         if limit.measure == "taps":
             return [level * self._numtaps]
+        if limit.measure == "mean":
+            if self._linear or self._axis.spacing is not None:
+                return []
+            # The mean is of R over the curves, which are highest at a corner.
+            highest_db = functools.reduce(arb.max, (curve_db(limit, arb(knot)) for knot in limit.knots()))
+            level *= from_db(highest_db) * (self._axis.ball(limit.band[1]) - self._axis.ball(limit.band[0]))
         # On an arc of width u <= 1, Videnskii's inequality gives |R'| <= 8 d^2 max(R) / u for degree d >= 2,
         # so the integral of R >= 0 over the arc is at least u max(R) / (16 d^2).
         widths = [

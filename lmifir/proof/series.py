@@ -7,6 +7,7 @@ On `N` equal cells the inner sums are discrete Fourier transforms. They are take
 rounded, so a model is accurate relative to its own cell, however far below the passband that is.
 """
 
+import itertools
 import math
 from collections.abc import Sequence
 from functools import cached_property
@@ -93,7 +94,7 @@ class Series:
         low, high = box
         first, last = ((low * self.cells - 1) / 2).floor() + 1, ((high * self.cells - 1) / 2).ceil()
         ends = [low, *(fmpq(2 * i + 1, self.cells) for i in range(first, last)), high]
-        return list(zip(ends, ends[1:], strict=False))  # noqa: RUF007
+        return list(itertools.pairwise(ends))
 
     def models(self, boxes: Sequence[Box]) -> Models:
         """Fast models on boxes that each lie in one cell."""

@@ -139,9 +139,11 @@ def engines_for(program: Program, named: Engine | None, *, quick: bool = False) 
             if named == EXCHANGE and GRAM.expected_seconds(program.space.size) < _FALLBACK_SECONDS
             else [named]
         )
-    exchange_first = (
-        quick or program.space.size >= _EXCHANGE_PAYS or any(callable(b.base) for b in program.bounds)
+    # A curve costs the SDP rounds of samples, and a null at one frequency can lie deeper than it resolves.
+    suits_exchange = any(
+        callable(b.base) or (b.band[0] == b.band[1] and b.side > 0 and 0 < abs(b.band[0]) < 1) for b in program.bounds
     )
+    exchange_first = quick or suits_exchange or program.space.size >= _EXCHANGE_PAYS
     order = [EXCHANGE, GRAM, SAMPLED] if exchange_first else [GRAM, EXCHANGE, SAMPLED]
     able = [engine for engine in order if not engine.objection(program)]
     if not able:

@@ -12,6 +12,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lmifir._types import Floats
 from lmifir.program.contacts import Aim, Contacts, aim_at, find_contacts
@@ -22,13 +23,21 @@ from lmifir.progress import Progress
 from lmifir.trigpoly.lagrange import Nodes, Polynomial
 from lmifir.trigpoly.points import leja
 
-_STEPS = 80
+_STEPS = 150
 _REACH = 1e-3
 """One step may narrow the corridor by this factor."""
 _ROUGH = 0.05
 """An estimate stops once the error is this close to level."""
+_SATURATED = 0.9
+"""Once a step raises the levelled error by less than this ratio, the level may move: stray lobes can wait."""
+_DROWNED = 1e-11
+"""A levelled error this small is rounding."""
 _HIGHEST = 140.0
 """Nepers by which a bound is raised before the fixed bounds alone count as infeasible."""
+
+
+class TooEasyError(ArithmeticError):
+    """Far fewer unknowns would do, and this many are too ill-conditioned."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +60,18 @@ class _Reference:
     def total(self, values: Floats) -> float:
         return float(self.weights @ (self.contacts.side * values))
 
+    def opposes(self, found: Contacts) -> NDArray[np.bool_]:
+        """Which contacts lie on one of these, but on its other side: taking them would break the alternation."""
+        at = np.searchsorted(self.contacts.f, found.f).clip(0, len(self.weights) - 1)
+        return np.asarray((self.contacts.f[at] == found.f) & (self.contacts.side[at] != found.side))
+
+    def share(self, aim: Aim) -> float:
+        """The levelled error."""
+        return -self.total(aim.centre) / self.total(aim.bound - aim.centre)
+
+    def flipped(self) -> "_Reference":
+        return dataclasses.replace(self, contacts=dataclasses.replace(self.contacts, side=-self.contacts.side))
+
     def root(self, state: State, marks: Landmarks, lowest: float) -> float | None:
         """The level that these contacts need, if it is above `lowest`; infinite if none is enough."""
         side, margin = self.contacts.side, self.aim(state, marks).margin
@@ -64,9 +85,9 @@ class _Reference:
         highest = max(lowest, 0) + _HIGHEST / self.program.rate
         return _bisect(slack, lowest, highest) if slack(highest) > 0 else math.inf
 
-    def solution(self, state: State, values: Floats) -> tuple[Polynomial, Dual]:
+    def solution(self, aim: Aim, values: Floats) -> tuple[Polynomial, Dual]:
         """The value left out of the interpolation is the one that the others determine best."""
-        spare = int(np.argmax(self.weights * width_of(*self.corridor.at(state))))
+        spare = int(np.argmax(self.weights * aim.margin))
         nodes = np.delete(self.contacts.f, spare)
         multiplier = Multiplier(float(self.contacts.side[spare]), float(self.contacts.f[spare]))
         dual = Dual(nodes, (multiplier,), tuple(self.contacts.f.tolist()))
@@ -120,7 +141,10 @@ def dual_of(program: Program, state: State, polynomial: Polynomial) -> Dual | No
     found = find_contacts(program, state, marks, polynomial, 0.0)
     error = aim_at(program, state, marks, Corridor(program, found.f), found).error(found.value)
     chosen = _alternating(program, found, error) if len(error) else None
-    return None if chosen is None else _Reference.on(program, chosen).solution(state, chosen.value)[1]
+    if chosen is None:
+        return None
+    reference = _Reference.on(program, chosen)
+    return reference.solution(reference.aim(state, marks), chosen.value)[1]
 
 
 def solve(program: Program, progress: Progress, *, rough: bool = False) -> Solution:
@@ -131,6 +155,7 @@ def solve(program: Program, progress: Progress, *, rough: bool = False) -> Solut
     survey = Survey(program)
     state = survey.settled(dataclasses.replace(program.start, level=Transitions(program).level()))
     reference, worst, stalled, tight = _spread(program, state), math.inf, 0, False
+    last, drowned = 0.0, 0
     for step in range(1, _STEPS + 1):
         progress.step(f"exchange step {step}")
         marks, before = survey.landmarks(state), state.level
@@ -139,9 +164,12 @@ def solve(program: Program, progress: Progress, *, rough: bool = False) -> Solut
             state = dataclasses.replace(state, level=root)
             marks = survey.landmarks(state)
         aim = reference.aim(state, marks)
-        share = -reference.total(aim.centre) / reference.total(aim.bound - aim.centre)
+        share = reference.share(aim)
+        if share < 0 and (other := reference.flipped()).share(other.aim(state, marks)) > share:
+            reference, aim = other, other.aim(state, marks)
+            share = reference.share(aim)
         values = aim.centre + max(share, 0) * (aim.bound - aim.centre)
-        polynomial, dual = reference.solution(state, values)
+        polynomial, dual = reference.solution(aim, values)
         if root is not None and (root == math.inf or root > program.enough):
             return Solution("infeasible" if root == math.inf else "above", state, polynomial, dual)
 
@@ -156,10 +184,15 @@ def solve(program: Program, progress: Progress, *, rough: bool = False) -> Solut
             settled = state
         stalled = stalled + 1 if root is not None and abs(root - before) < 1e-9 * program.unit(root) else 0
         close = (fine and outside < 0.5) or (rough and worst < 1 + _ROUGH) or (stalled > 3 and worst < 1.001)
+        if DEBUG: print(step, '%.6g'%state.level, "cap %.2g" % state.cap, int(root is not None), "%.3g %.3g %.3g" % (share, worst, outside), np.histogram(reference.contacts.f, np.unique(program.segments))[0], 'at %.7f'%found.f[np.argmax(found.side * (found.value - aim.bound) / aim.margin)] if len(error) else '')
         final = root is not None or state.level <= program.floor
         if close and final and (rough or settled.noise <= state.noise) and settled.cap < 4 * state.cap:
             return Solution("solved" if root is not None else "floor", state, polynomial, dual)
-        tight = root is not None or worst < 1 or worst < 1.5 * share
+        is_level = worst < max(1, 1.5 * share) or (share > 1e-3 and _SATURATED < last / share < 1.001)
+        tight, last = root is not None or is_level, share
+        drowned = drowned + 1 if abs(share) < _DROWNED else 0
+        if drowned > 5:
+            raise TooEasyError("the corridor is too wide for the exchange")
         state = settled
         if tight and not final and reference.root(state, marks, program.widened(state.level, _REACH)) is None:
             ratio = min(max(worst**2, 1e-6), 0.1)
@@ -170,9 +203,11 @@ def solve(program: Program, progress: Progress, *, rough: bool = False) -> Solut
                 continue
 
         worse = error > share + 1e-12
+        worse &= ~reference.opposes(found)
         merged = Contacts.joined([reference.contacts, found[worse]])
         chosen = _alternating(program, merged, np.r_[np.full(len(values), share), error[worse]])
         if chosen is None:
             raise ArithmeticError("the exchange lost its alternation")
         reference = _Reference.on(program, chosen)
     raise ArithmeticError(f"the exchange did not converge in {_STEPS} steps")
+DEBUG=False

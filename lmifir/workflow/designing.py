@@ -15,7 +15,7 @@ from lmifir.spec.model import length_of
 from lmifir.workflow.conflicts import infeasible
 from lmifir.workflow.evidence import MOST_SIGNED_PASSBANDS, Evidence, sign_patterns
 from lmifir.workflow.feasibility import crossed_masks, decide, vanishing_gain
-from lmifir.workflow.optimum import Attempt, optimize
+from lmifir.workflow.optimum import Optimum, optimize
 from lmifir.workflow.realization import Candidate
 from lmifir.workflow.remarks import notes_about, warnings_about
 from lmifir.workflow.requirements import require_designable
@@ -126,11 +126,11 @@ def _design(spec: Spec, settings: Settings) -> Design:
             claims, objective_db=objective, bound_db=optimum.bound_db, gap_db=gap, witnesses=witnesses
         )
         if optimum.bound_db is None or objective - optimum.bound_db > gap:
-            reasons.append(_why_open(optimum.best, optimum.bound_db))
+            reasons.append(_why_open(optimum))
         notes += [
             f"method {engine.method} did not close the proof, so method {candidate.engine.method} ran"
             for engine in optimum.best.failed[:1]
-            if engine != candidate.engine
+            if engine != candidate.engine and not reasons
         ]
         if optimum.best.is_nearest:
             notes.append("of the filters within the gap, this is the nearest to the ideal in least squares")
@@ -186,11 +186,11 @@ def _no_filter(
     )
 
 
-def _why_open(attempt: Attempt, bound_db: float | None) -> str:
-    spec = attempt.lowering.spec
-    if attempt.at_floor:
+def _why_open(optimum: Optimum) -> str:
+    spec = optimum.best.lowering.spec
+    if optimum.at_limit and optimum.at_limit.at_floor:
         return "the objective is at the floor of what float64 taps can hold, so fewer taps would do"
-    if attempt.capped:
+    if optimum.at_limit:
         return (
             "the objective is at the floor of what float64 taps can hold beside so much gain where the spec is silent: "
             "cap the free gaps with a mask, or use fewer taps"
@@ -201,4 +201,4 @@ def _why_open(attempt: Attempt, bound_db: float | None) -> str:
         and len(sign_patterns(spec)[0]) > MOST_SIGNED_PASSBANDS
     ):
         return 'there are too many passbands to try every pattern of their signs: set polarity = "same" for a bound'
-    return "no lower bound could be proven" if bound_db is None else "the proven bound is not within the gap"
+    return "no lower bound could be proven" if optimum.bound_db is None else "the proven bound is not within the gap"

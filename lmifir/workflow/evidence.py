@@ -9,9 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lmifir.program.corridor import usable
 from lmifir.program.frequencies import FrequencyMap
 from lmifir.program.lowering import Lowering
-from lmifir.program.model import Dual, Program, Solution
+from lmifir.program.model import Dual, Multiplier, Program, Solution
 from lmifir.progress import Progress
 from lmifir.proof.farkas import Contradiction, UnusableWitness
 from lmifir.proof.witness import Invisible, Place, Row, Witness
@@ -19,6 +20,8 @@ from lmifir.solvers import exchange
 from lmifir.solvers.duals import sampled_dual
 from lmifir.spec import Spec
 from lmifir.spec.limits import limits_of, passbands
+from lmifir.spec.minimize import FIT_KINDS
+from lmifir.trigpoly.points import band_points, chebyshev, leja
 
 MOST_SIGNED_PASSBANDS = 7
 """With linear phase every pattern of passband signs is solved, up to this many passbands: 64 patterns."""
@@ -78,21 +81,50 @@ def evidence_of(lowering: Lowering, dual: Dual) -> Evidence | None:
 
 
 def evidence_from(
-    lowering: Lowering, program: Program, solution: Solution, progress: Progress
+    lowering: Lowering, program: Program, solution: Solution, progress: Progress, *, thorough: bool = True
 ) -> Iterator[Evidence]:
-    """Witnesses for a solution's level, the cheapest first."""
+    """Witnesses for a solution's level, the cheapest first. Unless `thorough`, only the cheapest."""
     ways: list[Callable[[], Dual | None]] = []
     if program.is_pointwise:
         ways.append(lambda: solution.dual or exchange.dual_of(program, solution.state, solution.polynomial))
     if program.space.size <= _LARGEST_SAMPLED_DUAL:
         ways.append(lambda: sampled_dual(dataclasses.replace(program, backoff=1), solution, progress))
-    for way in ways:
+    for way in ways if thorough else ways[:1]:
         progress.step("proving the bound")
         dual = None
         with contextlib.suppress(ArithmeticError, np.linalg.LinAlgError), np.errstate(all="ignore"):
             dual = way()
         if dual is not None and (evidence := evidence_of(lowering, dual)):
             yield evidence
+
+
+def exact_arithmetic_evidence(lowering: Lowering, program: Program, progress: Progress) -> Evidence | None:
+    """A witness for a program whose solution leans on the cap in a free gap, which is no part of the spec."""
+    if program.averages or program.start.gains:
+        return None
+    try:
+        with np.errstate(all="ignore"):
+            dual = exchange.solve(program.in_exact_arithmetic(), progress).dual
+    except ArithmeticError:
+        return None
+    return dual and evidence_of(lowering, dual)
+
+
+def crude_evidence(lowering: Lowering) -> Evidence | None:
+    """Chebyshev's argument: what is small all over the objective's bands cannot rise to a passband."""
+    program = lowering.program("objective")
+    held = [bound for bound in program.bounds if bound.label and bound.side * bound.base_at(np.array(bound.band))[0] < 0]
+    bands = {bound.band for bound in program.bounds if bound.factor.rate and bound.band[0] < bound.band[1]}
+    if not held or not bands or lowering.spec.minimize is None or lowering.spec.minimize.kind in FIT_KINDS:
+        return None
+    u = chebyshev(2 * program.space.size + 2)
+    f = usable(program, np.concatenate([band_points(program.space, band, u) for band in bands]))
+    try:
+        nodes = f[leja(program.space, f, np.ones(len(f)), program.space.size)]
+    except ArithmeticError:
+        return None
+    nearest = min(((abs(edge - nodes).min(), edge, bound.side) for bound in held for edge in bound.band))
+    return evidence_of(lowering, Dual(nodes, (Multiplier(float(nearest[2]), nearest[1]),)))
 
 
 def highest(holds: Callable[[float], bool], ceiling: float, reach: float) -> float | None:

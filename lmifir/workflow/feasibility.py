@@ -14,9 +14,15 @@ from lmifir.program.pinch import crossings
 from lmifir.proof.farkas import covers_every_sign
 from lmifir.solvers.engines import Engine, engines_for
 from lmifir.spec import Spec
-from lmifir.workflow.evidence import Evidence, evidence_from, evidence_of, sign_patterns
+from lmifir.workflow.evidence import (
+    Evidence,
+    evidence_from,
+    evidence_of,
+    exact_arithmetic_evidence,
+    sign_patterns,
+)
 from lmifir.workflow.lengths import Family
-from lmifir.workflow.realization import Candidate, solve_and_realize
+from lmifir.workflow.realization import Candidate, leans_on_cap, peak_of, solve_and_realize
 from lmifir.workflow.settings import Settings
 
 _TAME_CAPS = (1.0, 10.0, 1e3, 1e6)
@@ -80,9 +86,16 @@ def decide_signed(lowering: Lowering, settings: Settings, *, quick: bool = False
         return Verdict(candidate)
     for engine in engines:
         solution, candidate = solve_and_realize(lowering, program, engine, numtaps, progress, usable_below=0)
-        if solution is not None and solution.state.level > 0 or solution and solution.status == "infeasible":
-            if evidence := next(filter(excludes, evidence_from(lowering, program, solution, progress)), None):
+        if solution is not None and (solution.state.level > 0 or solution.status == "infeasible"):
+            is_capped = leans_on_cap(program, solution)
+            found = evidence_from(lowering, program, solution, progress, thorough=not is_capped)
+            evidence = next(filter(excludes, found), None)
+            if evidence is None and is_capped:
+                evidence = exact_arithmetic_evidence(lowering, dataclasses.replace(program, enough=0), progress)
+            if evidence and excludes(evidence):
                 return Verdict(refutation=[evidence])
+            if is_capped:
+                break
         elif not (candidate and quick) and (not candidate or _is_wild(program, solution)):
             if not roomy and (solution is None or solution.status == "floor"):
                 roomy, padded = True, family.padded_design(settings)
@@ -95,10 +108,9 @@ def decide_signed(lowering: Lowering, settings: Settings, *, quick: bool = False
 
 
 def _is_wild(program: Program, solution: Solution | None) -> bool:
-    if solution is None:
-        return True
-    gains = abs(solution.polynomial(np.linspace(*program.space.domain, 4 * program.space.size + 64)))
-    return bool(gains.max() > Survey(program).landmarks(dataclasses.replace(solution.state, level=0)).top)
+    return solution is None or (
+        peak_of(program, solution) > Survey(program).landmarks(dataclasses.replace(solution.state, level=0)).top
+    )
 
 
 def _tamed(lowering: Lowering, program: Program, engine: Engine, settings: Settings) -> Candidate | None:

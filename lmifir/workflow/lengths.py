@@ -12,12 +12,30 @@ from lmifir.program.lowering import Lowering
 from lmifir.program.model import Program
 from lmifir.progress import Progress
 from lmifir.solvers import exchange
-from lmifir.solvers.engines import GRAM, engines_for
+from lmifir.solvers.engines import EXCHANGE, GRAM, engines_for
 from lmifir.workflow.realization import Candidate, solve_and_realize
 from lmifir.workflow.settings import Settings
 
 _ROOMY = 1.3
 """A filter this much longer than Kaiser's rule asks is first tried shorter."""
+
+
+def near_floor_db(lowering: Lowering, program: Program) -> float:
+    """An objective below this is as low as float64 taps can be relied on to hold."""
+    level = program.widened(program.floor, 1e4 if program.origin is None else 80)
+    return level + lowering.level_offset_db()
+
+
+def rough_level(program: Program, progress: Progress) -> float | None:
+    """The least level of the program's corridor, whatever else it holds; None after a breakdown."""
+    try:
+        with np.errstate(all="ignore"):
+            solution = exchange.solve(program, progress, rough=True)
+    except exchange.TooEasyError:
+        return program.floor
+    except ArithmeticError:
+        return None
+    return {"infeasible": math.inf, "floor": program.floor}.get(solution.status, solution.state.level)
 
 
 @dataclass(frozen=True)
@@ -43,28 +61,32 @@ class Family:
     def estimate(self, level: float) -> float:
         return 1 + self.step * Transitions(self.at(self.rounded(1))[1]).degree(level)
 
-    def level_at(self, numtaps: int, progress: Progress) -> float | None:
+    def _level_at(self, numtaps: int, target: float, progress: Progress) -> float | None:
         """Roughly the least level; None after a breakdown."""
         program = self.at(numtaps)[1]
+        level = rough_level(program, progress)
+        is_guided = all(average.factor.rate and average.side > 0 for average in program.averages)
+        if level is not None and (level > target or (is_guided and not program.slopes and not program.start.gains)):
+            return level
         try:
-            with np.errstate(all="ignore"):
-                if program.is_pointwise:
-                    solution = exchange.solve(program, progress, rough=True)
-                else:
-                    solution = GRAM.solve(program, progress)
-        except (ArithmeticError, np.linalg.LinAlgError):
+            solution = GRAM.solve(program, progress)
+        except ArithmeticError:
             return None
         return {"infeasible": math.inf, "floor": program.floor}.get(solution.status, solution.state.level)
 
     def least_length(self, target: float, longest: int, progress: Progress, slack: float = 0.0) -> int | None:
-        """The least length that seems to reach `target`, to within the share `slack`; None if `longest` does not."""
+        """The least length that seems to reach `target`, to within the share `slack`; None if `longest` does not.
+
+        Kaiser's rule turns each level into the taps that are missing or spare. Until the answer is bracketed the
+        strides at least double, and after that every other step bisects.
+        """
         longest = self.rounded(longest + 1) - self.step
         short, enough = self.rounded(1) - self.step, None
         wanted = self.estimate(target)
-        numtaps, stride = min(self.rounded(wanted), longest), 0.0
+        numtaps, stride, bisecting = min(self.rounded(wanted), longest), 0.0, False
         while numtaps > short:
             progress.step(f"trying {numtaps} taps")
-            level = self.level_at(numtaps, progress)
+            level = self._level_at(numtaps, target, progress)
             # A breakdown comes from too many taps far more often than from too few.
             reached = level is None or level <= target
             short, enough = (short, numtaps) if reached else (numtaps, enough)
@@ -73,13 +95,12 @@ class Family:
             move = abs(wanted - self.estimate(level)) if level is not None and math.isfinite(level) else 0.0
             if short > 0 and enough is not None:
                 guess = numtaps + (-move if reached else move)
-                guess = guess if move and short < guess < enough and stride >= 0 else (short + enough) / 2
-                stride = -1 if guess != (short + enough) / 2 and stride <= 0 and stride != -1 else 0
+                bisecting = not bisecting if move and short < guess < enough else True
+                guess = (short + enough) / 2 if bisecting else guess
             else:
-                stride = max(2 * stride, move, self.step, slack * numtaps, 0 if move else numtaps / 4)
-                guess = (
-                    max(numtaps - stride, numtaps / 2) if reached else numtaps + min(stride, max(numtaps, 8))
-                )
+                stride = max(2 * stride, move or numtaps / 4, self.step, slack * numtaps)
+                guess = max(numtaps - stride, numtaps / 2) if reached else numtaps + min(stride, numtaps + 8)
+                bisecting = True
             ceiling = longest if enough is None else enough - self.step
             numtaps = min(max(self.rounded(guess - self.step / 2), short + self.step), ceiling)
         return enough
@@ -95,14 +116,18 @@ class Family:
         longest, progress = self.lowering.numtaps, settings.progress
         floor = self.at(self.rounded(1))[1].floor
         numtaps = self.least_length(floor, longest, progress, slack=0.05)
-        for _ in range(4):
+        for _ in range(3):
             if numtaps is None:
                 break
             lowering, program = self.at(numtaps)
-            for engine in engines_for(program, settings.engine)[:2]:
-                usable = program.widened(floor, 1.5)
+            engines = engines_for(program, settings.engine)[:2]
+            if settings.engine is None and program.averages and all(a.factor.rate for a in program.averages):
+                # At the floor an energy need not be least, so its guides may stand in for it.
+                engines.insert(0, EXCHANGE)
+            for engine in engines:
+                usable = program.widened(floor, 1.5 if program.origin == -1 else 100)
                 solution, candidate = solve_and_realize(lowering, program, engine, longest, progress, usable)
-                if candidate:
+                if candidate and (program.origin == -1 or candidate.objective_db <= near_floor_db(lowering, program)):
                     return candidate
                 if solution and solution.state.level > usable:
                     break

@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from lmifir._types import Taps
 from lmifir.factor.nodal import minimum_phase_taps, symmetric_taps
-from lmifir.program.corridor import Corridor, margin_of, size_of
+from lmifir.program.corridor import Corridor, Survey, margin_of, size_of
 from lmifir.program.lowering import Lowering
 from lmifir.program.model import Program, Solution
 from lmifir.progress import Progress
@@ -37,6 +37,18 @@ class Candidate:
     @property
     def objective_db(self) -> float:
         return self.findings.objective_db or 0.0
+
+
+def peak_of(program: Program, solution: Solution) -> float:
+    """Roughly the largest `abs(P)`."""
+    f = np.linspace(*program.space.domain, 4 * program.space.size + 64)
+    return float(abs(solution.polynomial(f)).max())
+
+
+def leans_on_cap(program: Program, solution: Solution) -> bool:
+    """Whether the gain in a free gap is near the most that float64 taps can carry."""
+    has_gap = any(bound.role == "cap" for bound in program.bounds)
+    return has_gap and peak_of(program, solution) > solution.state.cap / (10 if program.amplitude else 100)
 
 
 def realize(
@@ -90,7 +102,11 @@ def solve_and_realize(
             solution = engine.solve(tightened, progress)
         except ArithmeticError:
             break
-        first = first or solution
+        if first is None:
+            # More gain in a gap would bring more rounding, and so use up the wider margins.
+            peak = min(4 * peak_of(program, solution), solution.state.cap)
+            cap = max(1.0, peak / Survey(program).landmarks(solution.state).top)
+            first, program = solution, dataclasses.replace(program, largest_cap=min(program.largest_cap, cap))
         if solution.status in ("infeasible", "above") or solution.state.level > usable_below:
             break
         if candidate := realize(lowering, tightened, solution, engine, numtaps, progress):
