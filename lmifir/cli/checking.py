@@ -22,9 +22,7 @@ from lmifir.cli.outputs import Picture, check_outputs, plot_options, write_all
 @click.option("--scale", type=float, help="Multiply the stored values by this.")
 @plot_options
 @reporting
-def verify(
-    console: Console, taps_file: str, spec_file: str, plot: str | None, views: list[str], **options: Any
-) -> int:
+def verify(console: Console, taps_file: str, spec_file: str, plot: str | None, views: list[str], **options: Any) -> int:
     """Prove that the taps in the file TAPS meet SPEC at every frequency, or that they do not."""
     from lmifir.io.specs import spec_and_files
 

@@ -77,12 +77,7 @@ def equalize(console: Console, files: list[str], target: str | None, **options: 
 @_time_limit
 @reporting
 def compare(
-    console: Console,
-    spec_file: str,
-    points: list[int],
-    plot: str | None,
-    views: list[str],
-    time_limit: float | None,
+    console: Console, spec_file: str, points: list[int], plot: str | None, views: list[str], time_limit: float | None
 ) -> int:
     """Design SPEC exactly and by the usual sampled linear program, and show what sampling costs."""
     from lmifir.cli.delivery import infeasible_json

@@ -9,13 +9,7 @@ import numpy as np
 
 from lmifir._types import Floats, Taps
 from lmifir.errors import SolverError
-from lmifir.factor.autocorrelation import (
-    EXACT_RESIDUAL,
-    first_tap_positive,
-    grid_size,
-    residual,
-    sampled_power,
-)
+from lmifir.factor.autocorrelation import EXACT_RESIDUAL, first_tap_positive, grid_size, residual, sampled_power
 
 FIRST_DENSITY = 16
 """Grid points a tap to begin with: enough when no zero is near the unit circle."""

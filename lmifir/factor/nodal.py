@@ -47,11 +47,11 @@ def _solve(matrix: Floats, right: Floats) -> Floats:
 
 def symmetric_taps(amplitude: Polynomial, numtaps: int) -> Taps:
     """The linear-phase filter with this amplitude."""
-    lags = np.arange(len(amplitude.values)) + (0.0 if numtaps % 2 else 0.5)
+    lags = np.arange(len(amplitude.values), dtype=np.float64) + (0.0 if numtaps % 2 else 0.5)
     cosines = np.cos(_phases(amplitude.nodes.frequencies, lags))
     half = _solve(cosines.copy(order="F"), amplitude.values)
     half = (half + _solve(cosines, amplitude.values - cosines @ half)) / 2
-    return np.r_[half[:0:-1], 2 * half[0], half[1:]] if numtaps % 2 else np.r_[half[::-1], half]
+    return np.concatenate([half[:0:-1], 2 * half[:1], half[1:]] if numtaps % 2 else [half[::-1], half])
 
 
 def _on_circle(power: Polynomial, count: int, indices: Floats) -> Floats:
@@ -70,17 +70,15 @@ def _start(power: Polynomial, numtaps: int) -> tuple[Taps, str]:
         samples = np.fft.hfft(lifted, many)
         if samples.min() > _RICCATI_RANGE * samples.max():
             try:
-                return riccati_factor(
-                    lifted if power.nodes.space.kind == "circle" else lifted.real
-                ), "riccati"
+                return riccati_factor(lifted if power.nodes.space.kind == "circle" else lifted.real), "riccati"
             except SolverError:
                 break
     samples = np.fft.hfft(r, many)
     deep = np.flatnonzero(samples < 1e-12 * samples.max())
     samples[deep] = _on_circle(power, many, deep.astype(float))
     step = round(0.04 * many / numtaps)
-    lifted = (abs(np.roll(samples, step)) + abs(np.roll(samples, -step))) / 2
-    return taps_from_power(np.maximum(lifted, 1e-40 * lifted.max()), numtaps), "cepstral"
+    mean = (abs(np.roll(samples, step)) + abs(np.roll(samples, -step))) / 2
+    return taps_from_power(np.maximum(mean, 1e-40 * mean.max()), numtaps), "cepstral"
 
 
 def minimum_phase_taps(

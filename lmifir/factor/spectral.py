@@ -13,14 +13,7 @@ from numpy.typing import ArrayLike
 from lmifir._types import Taps
 from lmifir.capacity import MAX_NUMTAPS
 from lmifir.errors import SolverError, SpecError
-from lmifir.factor.autocorrelation import (
-    EPS,
-    EXACT_RESIDUAL,
-    autocorrelation,
-    lifted,
-    power_bound,
-    residual,
-)
+from lmifir.factor.autocorrelation import EPS, EXACT_RESIDUAL, autocorrelation, lifted, power_bound, residual
 from lmifir.factor.cepstral import cepstral_factor
 from lmifir.factor.cholesky import cholesky_factor
 from lmifir.factor.dips import deepest_dip
@@ -127,8 +120,7 @@ def _methods_to_try(method: str, r: Taps) -> list[str]:
         return [name for name, limit in limits.items() if len(r) <= limit]
     if len(r) > limits[method]:
         raise SpecError(
-            f"the {method} method takes at most {limits[method]} {kind} lags, and r has {len(r)}: "
-            'use method="auto"'
+            f'the {method} method takes at most {limits[method]} {kind} lags, and r has {len(r)}: use method="auto"'
         )
     return [method]
 

@@ -42,9 +42,7 @@ _ENCODERS: dict[str, Callable[[Export], bytes]] = {
 }
 
 
-def check_format(
-    path: FilePath, *, is_complex: bool = False, fs: float | None = None, bits: int | None = None
-) -> None:
+def check_format(path: FilePath, *, is_complex: bool = False, fs: float | None = None, bits: int | None = None) -> None:
     """Raise `SpecError` if no taps of this kind can be written to a file of this name. No file is touched."""
     with naming(path):
         _check(Path(path).suffix.lower(), is_complex, fs, bits)
@@ -67,9 +65,7 @@ def _check(suffix: str, is_complex: bool, fs: float | None, bits: int | None) ->
             "give fs in Hz, or use another format"
         )
     if suffix == ".wav" and bits not in (None, 16, 24, 32):
-        raise SpecError(
-            f"a WAV file cannot hold {bits} bits: give bits (--bits) 16, 24 or 32, or none for float"
-        )
+        raise SpecError(f"a WAV file cannot hold {bits} bits: give bits (--bits) 16, 24 or 32, or none for float")
 
 
 def encode_taps(

@@ -48,9 +48,7 @@ def heading_cells(line: Line, separator: str, width: int) -> list[str]:
     if separator not in text or separator == " ":
         separator = next((s for s in "\t;," if s in text), " ")
     if separator == " " and (len(text.split()) != width or re.search(r" [(\[]", text)):
-        text = _SPACE_IN_NAME.sub(
-            lambda at: "" if at.string[at.end()] in "([" else "_", " ".join(text.split())
-        )
+        text = _SPACE_IN_NAME.sub(lambda at: "" if at.string[at.end()] in "([" else "_", " ".join(text.split()))
     return trimmed(split(Line(line.number, text), separator))
 
 
@@ -80,9 +78,7 @@ def level_column(names: list[str], filled: list[int], column: object, *, has_pha
     if column is not None:
         found = _named(labels, column)
     elif names:
-        levels = [
-            at for at in others if not (_NOT_A_LEVEL.search(names[at].lower()) or _is_frequency(names[at]))
-        ]
+        levels = [at for at in others if not (_NOT_A_LEVEL.search(names[at].lower()) or _is_frequency(names[at]))]
         found = _named(labels, "raw") or levels or [at for at in others if not names[at]]
     else:
         found = others[:1] if has_phase and len(others) == 2 else others

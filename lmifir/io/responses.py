@@ -19,18 +19,11 @@ from lmifir.io.wav import decode_wav, is_wav
 from lmifir.spec.curve import Curve
 
 _SPACE_BEFORE_UNIT = re.compile(r"(?<=\d) (?=(?:k?Hz|dB)\b)")
-_GROUPED = {
-    mark: re.compile(rf"[1-9]\d{{0,2}}(?:[{other} ']\d{{3}})+(?:[{mark}]\d*)?")
-    for mark, other in (".,", ",.")
-}
+_GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(?:[{other} ']\d{{3}})+(?:[{mark}]\d*)?") for mark, other in (".,", ",.")}
 
 
 def read_response(
-    path: FilePath,
-    *,
-    column: str | int | None = None,
-    channel: int | None = None,
-    smoothing: float | None = None,
+    path: FilePath, *, column: str | int | None = None, channel: int | None = None, smoothing: float | None = None
 ) -> Curve:
     """Read a magnitude response in dB.
 

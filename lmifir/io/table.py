@@ -38,9 +38,7 @@ _DATA = re.compile(
     re.IGNORECASE,
 )
 _NUMERIC = re.compile(r"""(?:[-+\d.,;|\s"'()eEdDij]|k?Hz|B)++""")
-_TITLE = re.compile(
-    r'[\s"]*(?:\d{1,4}([-/.])\d{1,2}\1\d{2,4}\b|\d+[ -]?(?:taps?\b|[^\W\d_]{2,} +[^\W\d_]{3}))'
-)
+_TITLE = re.compile(r'[\s"]*(?:\d{1,4}([-/.])\d{1,2}\1\d{2,4}\b|\d+[ -]?(?:taps?\b|[^\W\d_]{2,} +[^\W\d_]{3}))')
 _WORD_AND_NUMBER = re.compile(r"[^\W\d_]+ +(?:[-+]\d+|[-+]?\d*[.,]\d+)(?:[eE][-+]?\d+)?")
 _WORD = re.compile(r"[^\W\d_]{3}")
 
@@ -85,10 +83,7 @@ def lines_of(text: str, most_rows: int = _MAX_LINES) -> list[Line]:
             lines.append(Line(number, _REMARK.split(line, maxsplit=1)[0].rstrip(" ")))
     # A semicolon starts a comment, unless it is the separator and follows an empty first cell.
     separates = any(";" in x.text.strip(";") and _NUMERIC.fullmatch(x.text) for x in lines)
-    return [
-        x._replace(is_comment=True) if x.text[:1] == ";" and not (separates and is_data(x)) else x
-        for x in lines
-    ]
+    return [x._replace(is_comment=True) if x.text[:1] == ";" and not (separates and is_data(x)) else x for x in lines]
 
 
 def is_data(line: Line) -> bool:

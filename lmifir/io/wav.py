@@ -59,9 +59,7 @@ def _choose(frames: Floats, channel: object) -> Floats:
     count = frames.shape[1]
     if channel is None:
         if not np.array_equal(frames, np.broadcast_to(frames[:, :1], frames.shape), equal_nan=True):
-            raise SpecError(
-                f"its {count} channels differ: choose one with channel (--channel), from 0 to {count - 1}"
-            )
+            raise SpecError(f"its {count} channels differ: choose one with channel (--channel), from 0 to {count - 1}")
         return frames[:, 0]
     if isinstance(channel, bool) or not isinstance(channel, Integral) or not 0 <= int(channel) < count:
         raise SpecError(f"channel (--channel) is {channel!r}: give a whole number from 0 to {count - 1}")

@@ -80,12 +80,7 @@ def bounded_real(
     >>> round(error.value, 5)
     0.17157
     """
-    column, level, arc, encoding = (
-        as_column(taps, "taps"),
-        as_column(bound, "bound"),
-        as_arc(band),
-        as_form(form),
-    )
+    column, level, arc, encoding = (as_column(taps, "taps"), as_column(bound, "bound"), as_arc(band), as_form(form))
     if len(level) != 1 or not is_real(level):
         raise SpecError("bound must be one real number or one real affine PICOS scalar")
     if not (isinstance(tolerance, Real) and FINEST_TOLERANCE <= tolerance < 1):
@@ -102,9 +97,7 @@ def bounded_real(
     return _fractional(column, level, arc, encoding, float(delay), float(tolerance))
 
 
-def _fractional(
-    column: Affine, bound: Affine, arc: Arc, form: Form, delay: float, tolerance: float
-) -> Inequality:
+def _fractional(column: Affine, bound: Affine, arc: Arc, form: Form, delay: float, tolerance: float) -> Inequality:
     if max(-arc.low, arc.high) > math.pi + EDGE_ROUNDING:
         raise SpecError(
             "a fractional delay jumps at pi, so its band must lie within [-pi, pi]: "

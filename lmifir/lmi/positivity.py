@@ -51,9 +51,7 @@ def nonnegative(coefficients: Any, band: Band | None = None, *, form: str = "gra
     return _encode(as_polynomial(coefficients, "coefficients"), as_arc(band), as_form(form))
 
 
-def between(
-    coefficients: Any, lower: Any, upper: Any, band: Band | None = None, *, form: str = "gram"
-) -> Inequality:
+def between(coefficients: Any, lower: Any, upper: Any, band: Band | None = None, *, form: str = "gram") -> Inequality:
     """Return constraints that can be met exactly when `lower(w) <= p(w) <= upper(w)` on the band.
 
     Parameters

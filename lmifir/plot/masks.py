@@ -51,8 +51,8 @@ def draw_mask(ax: Axes, subject: Subject, span: Band, levels: Band, x: Callable[
         ax.plot(at, level, color=style.EDGE, lw=0.8, marker=marker, clip_on=not marker)
         outside[inside] |= limit.side * (gain[inside] - level) > 0
     for limit, shift in _objective_lines(subject):
-        inside = f[(f >= limit.band[0]) & (f <= limit.band[1])]
-        ax.plot(x(inside), limit.level_db(inside) + shift, "--", color=style.GREEN, lw=0.9, label="objective")
+        held = f[(f >= limit.band[0]) & (f <= limit.band[1])]
+        ax.plot(x(held), limit.level_db(held) + shift, "--", color=style.GREEN, lw=0.9, label="objective")
     for k, (name, power) in enumerate(subject.rivals):
         values, colour = power(f), _RIVALS[k % len(_RIVALS)]
         ax.plot(x(f), decibels(values).clip(floor), color=colour, lw=0.8, zorder=2.5, label=name)

@@ -72,7 +72,7 @@ class Subject:
         whole = whole_range(self.spec)
         periods = 4 * self.spec.array.spacing if self.spec.array else 1
         count = int(_POINTS_PER_TAP * periods * len(self.taps) * (band[1] - band[0]) / (whole[1] - whole[0]))
-        parts = [np.linspace(*band, min(max(count, _LEAST_POINTS), 400_000)), self.broken]
+        parts: list[Any] = [np.linspace(*band, min(max(count, _LEAST_POINTS), 400_000)), self.broken]
         parts += [limit.knots() for limit in self.limits]
         if self.is_log and band[0] > 0:
             parts.append(np.geomspace(*band, _LEAST_POINTS))

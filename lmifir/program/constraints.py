@@ -53,7 +53,7 @@ def bound_slack(frame: Frame, bound: Bound, f: Floats, sampled: bool = True) -> 
 
 def slope_anchor(frame: Frame, values: Floats) -> Floats:
     """The gain at which the tangent of `sqrt(R)` is taken."""
-    return np.sqrt(np.maximum(values, MARGIN * frame.scale.min()))
+    return np.asarray(np.sqrt(np.maximum(values, MARGIN * frame.scale.min())))
 
 
 def slope_slack(frame: Frame, slope: SlopeBound, f: Floats, anchor: Floats) -> Slack:

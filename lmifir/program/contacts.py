@@ -1,6 +1,6 @@
 """Where a polynomial comes closest to its corridor, or leaves it.
 
-The error at a frequency is `(P - centre) / (bound - centre)`: 0 in the middle of the corridor, 1 on its tightened bound.
+The error is `(P - centre) / (bound - centre)`: 0 in the middle of the corridor, 1 on its tightened bound.
 """
 
 import dataclasses
@@ -61,9 +61,7 @@ def _centre(program: Program, marks: Landmarks, lower: Floats, upper: Floats, si
     bound = np.where(side > 0, upper, lower)
     in_passband = np.where(lower > 0, lower + size / 2, upper - size / 2)
     low = 0.0 if program.amplitude else np.minimum(marks.stop, size) / 2
-    high = np.sign(bound) * np.minimum(
-        marks.passband[1], abs(bound) - np.minimum(marks.ripple, abs(bound)) / 2
-    )
+    high = np.sign(bound) * np.minimum(marks.passband[1], abs(bound) - np.minimum(marks.ripple, abs(bound)) / 2)
     centre = np.where(held > 0, in_passband, np.where(abs(bound) > marks.passband[0], high, low))
     return np.where(upper > lower, centre, bound - side * size / 2)
 
@@ -94,12 +92,7 @@ def _centred(grid: Floats, errors: Floats, maxima: Floats) -> Floats:
 
 
 def find_contacts(
-    program: Program,
-    state: State,
-    marks: Landmarks,
-    polynomial: Polynomial,
-    floor: float,
-    refinements: int = 2,
+    program: Program, state: State, marks: Landmarks, polynomial: Polynomial, floor: float, refinements: int = 2
 ) -> Contacts:
     """The local maxima of the error, on either side, that are above about `floor`."""
 
@@ -126,7 +119,13 @@ def find_contacts(
             f = found.frequencies
             f = _centred(grid, errors, f) if refinements == 0 else f
             parts.append(
-                Contacts(f, np.full(len(f), float(side)), f, ripple[np.interp(f, grid, np.arange(len(grid))).round().astype(int)], found.widths)
+                Contacts(
+                    f,
+                    np.full(len(f), float(side)),
+                    f,
+                    ripple[np.interp(f, grid, np.arange(len(grid))).round().astype(int)],
+                    found.widths,
+                )
             )
     contacts = Contacts.joined(parts)
     if program.space.kind == "half":

@@ -28,9 +28,7 @@ class Transitions:
         half = size_of(lower, upper) / 2
         jump = lower[high] - upper[low] + half[high] + half[low]
         decibels = -10 * np.log10(half[high] / jump) - 10 * np.log10(half[low] / jump)
-        return float(
-            (np.maximum(decibels - 20, decibels / 3) / (14.6 * self._distance[high, low])).max(initial=0)
-        )
+        return float((np.maximum(decibels - 20, decibels / 3) / (14.6 * self._distance[high, low])).max(initial=0))
 
     def level(self) -> float:
         """The level that the program's own degree seems to reach."""
@@ -38,9 +36,7 @@ class Transitions:
         degree = (program.space.size - 1) / (2 if program.space.kind == "circle" else 1)
         low, high = (
             program.floor,
-            max(
-                program.floor, program.widened(program.start.level, 10 if program.origin is not None else 1e3)
-            ),
+            max(program.floor, program.widened(program.start.level, 10 if program.origin is not None else 1e3)),
         )
         if math.isclose(self.degree(low), self.degree(high)):
             return max(program.floor, program.start.level)
@@ -51,8 +47,4 @@ class Transitions:
 
     def _ratio(self, low: float, high: float) -> float:
         origin = self._program.origin
-        return (
-            math.exp(self._program.rate * (high - low))
-            if origin is None
-            else (high - origin) / (low - origin)
-        )
+        return math.exp(self._program.rate * (high - low)) if origin is None else (high - origin) / (low - origin)

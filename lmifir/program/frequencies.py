@@ -33,7 +33,7 @@ class FrequencyMap:
         values = np.asarray(positions, dtype=float)
         if self.spec.array:
             return np.asarray(2 * self.spec.array.spacing * np.sin(np.radians(values - 90)))
-        return 2 * values / (self.spec.fs or 2)
+        return np.asarray(2 * values / (self.spec.fs or 2))
 
     def _position(self, f: Floats) -> Floats:
         if self.spec.array:

@@ -62,9 +62,7 @@ class Lowering:
         held = [(lim, moved[lim.gain] if lim.gain is not None else 0) for lim in limits if lim.side < 0]
         if held:
             return max(float(limit.level_db(limit.knots()).max()) + gain for limit, gain in held)
-        return (
-            min((float(lim.level_db(lim.knots()).min()) for lim in limits), default=0.0) - 2 * _ONE_SIDED_DB
-        )
+        return min((float(lim.level_db(lim.knots()).min()) for lim in limits), default=0.0) - 2 * _ONE_SIDED_DB
 
     def program(self, goal: Goal) -> Program:
         limits = limits_of(self.spec) if goal == "objective" else mask_limits(self.spec)
@@ -92,15 +90,11 @@ class Lowering:
         start = State(level, tuple(math.exp(self.per_db * gain) for gain in gains))
         slopes = tuple(self._slopes(frequencies, reference))
         gain_limits = math.exp(self.per_db * low), math.exp(self.per_db * high)
-        return Program(
-            space, self.amplitude, tuple(bounds), tuple(averages), slopes, start, floor, origin, gain_limits
-        )
+        return Program(space, self.amplitude, tuple(bounds), tuple(averages), slopes, start, floor, origin, gain_limits)
 
     def level_offset_db(self) -> float:
         """What is added to the program's level to give the spec's objective."""
-        return (
-            self.reference_db if self.spec.minimize and self.spec.minimize.kind in ("peak", "energy") else 0.0
-        )
+        return self.reference_db if self.spec.minimize and self.spec.minimize.kind in ("peak", "energy") else 0.0
 
     def _levels(self, goal: Goal) -> tuple[float, float | None, float]:
         """The floor, the origin and the first guess."""
@@ -113,11 +107,7 @@ class Lowering:
         if minimize.kind == "squared_error":
             gain = max(self._gains_db(), default=0.0)
             return _FIT_FLOORS[minimize.kind] + gain, None, gain - 10
-        return (
-            _FIT_FLOORS[minimize.kind] * max(minimize.weights or [1]),
-            0.0,
-            0.5 * min(minimize.weights or [1]),
-        )
+        return (_FIT_FLOORS[minimize.kind] * max(minimize.weights or [1]), 0.0, 0.5 * min(minimize.weights or [1]))
 
     def _gains_db(self) -> tuple[float, ...]:
         """A first guess that brings the responses to one mean level."""
@@ -127,11 +117,7 @@ class Lowering:
         low, high = minimize.gain_db
         if minimize.gain == "common":
             return (min(max(0.0, low), high),)
-        levels = {
-            lim.gain: np.mean(lim.level_db(lim.knots()))
-            for lim in limits_of(self.spec)
-            if lim.gain is not None
-        }
+        levels = {lim.gain: np.mean(lim.level_db(lim.knots())) for lim in limits_of(self.spec) if lim.gain is not None}
         means = np.array([levels[k] for k in sorted(levels)])
         return tuple(np.clip((low + high) / 2 + means.mean() - means, low, high).tolist())
 
@@ -148,9 +134,7 @@ class Lowering:
         pairs = zip(passbands(limits_of(self.spec)), self.signs, strict=False)
         return next((sign for (low, high), sign in pairs if low <= limit_band[0] <= high), 1)
 
-    def _bounds(
-        self, limit: Limit, factor: Factor, frequencies: FrequencyMap, reference: float
-    ) -> Iterator[Bound]:
+    def _bounds(self, limit: Limit, factor: Factor, frequencies: FrequencyMap, reference: float) -> Iterator[Bound]:
         if not self.amplitude:
             signs: tuple[int, ...] = (1,)
         else:
@@ -163,9 +147,7 @@ class Lowering:
             label = limit.label if limit.side < 0 or sign == self._sign(limit.band) else None
             yield Bound(stretch.band, limit.side * sign, base, factor, label=label, corners=corners)
 
-    def _base(
-        self, limit: Limit, stretch: Stretch, sign: int, reference: float
-    ) -> float | Callable[[Floats], Floats]:
+    def _base(self, limit: Limit, stretch: Stretch, sign: int, reference: float) -> float | Callable[[Floats], Floats]:
         per_db = self.per_db
         if not limit.curves:
             return sign * math.exp(per_db * (sum(limit.constants_db) - reference))
@@ -198,10 +180,7 @@ class Lowering:
 
     def _slopes(self, frequencies: FrequencyMap, reference: float) -> Iterator[SlopeBound]:
         for limit in slope_limits(self.spec):
-            sign, (stretch,) = (
-                self._sign(limit.band) if self.amplitude else 1,
-                frequencies.stretches(limit.band),
-            )
+            sign, (stretch,) = (self._sign(limit.band) if self.amplitude else 1, frequencies.stretches(limit.band))
             if limit.kind == "octave":
                 value = limit.value * self.per_db / math.log(2)
             else:

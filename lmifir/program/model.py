@@ -131,6 +131,11 @@ class Program:
         """Whether it is a corridor for `P` and nothing else."""
         return not (self.averages or self.slopes or self.start.gains)
 
+    @property
+    def everywhere(self) -> list[Bound | SlopeBound]:
+        """What the spec asks at every frequency of some band, with `R >= 0`."""
+        return [*(bound for bound in self.bounds if bound.role in ("limit", "zero")), *self.slopes]
+
     def in_exact_arithmetic(self) -> "Program":
         """As if taps had any precision. A bound or a refutation must hold for those too."""
         return replace(self, dynamic_range=1e45, largest_cap=math.inf, backoff=1.0)

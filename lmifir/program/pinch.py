@@ -32,10 +32,7 @@ def crossings(program: Program, state: State, most: int = 8) -> list[Dual]:
     ratio = abs(np.log(abs(lower[crossed] / upper[crossed])))
     worst = f[crossed[np.argsort(-ratio, kind="stable")]]
     spread = worst[np.unique(np.linspace(0, len(worst) - 1, min(most, len(worst))).astype(int))]
-    return [
-        Dual(np.empty(0), (Multiplier(1.0, place), Multiplier(-1.0, place)), (place,))
-        for place in spread.tolist()
-    ]
+    return [Dual(np.empty(0), (Multiplier(1.0, place), Multiplier(-1.0, place)), (place,)) for place in spread.tolist()]
 
 
 def pinch_level(program: Program, state: State) -> float | None:

@@ -34,12 +34,7 @@ class Samples:
         self.held[constraint] = np.unique(rows, axis=0)
 
     def add_around(
-        self,
-        frame: Frame,
-        constraint: Bound | SlopeBound,
-        found: Maxima,
-        y: Floats,
-        offsets: Floats = _BESIDE,
+        self, frame: Frame, constraint: Bound | SlopeBound, found: Maxima, y: Floats, offsets: Floats = _BESIDE
     ) -> None:
         self.add(frame, constraint, (found.frequencies[:, None] + np.outer(found.widths, offsets)).ravel(), y)
 

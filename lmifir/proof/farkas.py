@@ -29,7 +29,7 @@ _MOST_PASSBANDS = 12
 _NONNEGATIVE = Limit("", (), -1)
 
 
-class UnusableWitness(Exception):  # noqa: N818
+class UnusableWitness(Exception):
     """The witness appeals to something that the spec does not say."""
 
 
@@ -165,7 +165,8 @@ class Contradiction:
 
     def _bounds_at(self, position: Place) -> tuple[list[_Bound], list[_Bound]]:
         """Every bound on `P` there from below, and every bound from above."""
-        upper, lower = [], []
+        upper: list[_Bound] = []
+        lower: list[_Bound] = []
         for limit in self._limits:
             if limit.measure == "point" and not (self._linear and limit.role == "squared"):
                 bounds = [_Bound(limit, scale, self._linear) for scale in self._scales(limit, position)]
@@ -196,11 +197,7 @@ class Contradiction:
             level *= from_db(highest_db) * (self._axis.ball(limit.band[1]) - self._axis.ball(limit.band[0]))
         # On an arc of width u <= 1, Videnskii's inequality gives |R'| <= 8 d^2 max(R) / u for degree d >= 2,
         # so the integral of R >= 0 over the arc is at least u max(R) / (16 d^2).
-        widths = [
-            self._axis.ball(b[1]) - self._axis.ball(b[0])
-            for b in limit.bands
-            if self._axis.aliases(position, b)
-        ]
+        widths = [self._axis.ball(b[1]) - self._axis.ball(b[0]) for b in limit.bands if self._axis.aliases(position, b)]
         return [level * 16 * max(self._numtaps - 1, 2) ** 2 / width.min(arb(1)) for width in widths]
 
     @precise
@@ -248,9 +245,7 @@ class Contradiction:
             if multiplier.is_zero():
                 return "", arb(0)
             bounds = (upper if multiplier > 0 else lower) if multiplier.is_finite() else []
-            options = [
-                (b.limit.label, multiplier * b.scale * factor(b.limit.label, b.root)[2]) for b in bounds
-            ]
+            options = [(b.limit.label, multiplier * b.scale * factor(b.limit.label, b.root)[2]) for b in bounds]
             return min(options, key=lambda option: float(option[1]), default=("", arb("nan")))
 
         for multiplier, lower, upper in self._values:

@@ -95,9 +95,7 @@ class Functional:
     def _quadrature(self, moments: Sequence[acb]) -> list[tuple[arb, arb]]:
         """A rule on `2 n - 1` even points that is exact for trigonometric polynomials of degree below `n`."""
         count = 2 * self._numtaps - 1
-        weights = [
-            w.real for w in acb.dft([*moments, *(m.conjugate() for m in moments[:0:-1])], inverse=True)
-        ]
+        weights = [w.real for w in acb.dft([*moments, *(m.conjugate() for m in moments[:0:-1])], inverse=True)]
         if not self._circle:
             weights = [weights[0], *(weights[i] + weights[-i] for i in range(1, self._numtaps))]
         return [(arb(2 * i) / count, weight) for i, weight in enumerate(weights)]
@@ -110,11 +108,7 @@ class Functional:
             for i, (f, factor) in enumerate(zip(self._nodes, self._on_derivatives, strict=True)):
                 inverse = 1 / self._differences(f, i)
                 inverse[i] = arb(0)
-                own = (
-                    inverse * vector(((f - other) / 2).cos_pi() for other in self._nodes)
-                    if self._circle
-                    else inverse
-                )
+                own = inverse * vector(((f - other) / 2).cos_pi() for other in self._nodes) if self._circle else inverse
                 result += inverse * self._weights * (factor / self._weights[i])
                 result[i] += factor * own.sum()
         quotient: Balls = result / self._carriers

@@ -30,8 +30,7 @@ def moments_of(limit: Limit, axis: Axis, degree: int) -> list[acb]:
         integrals = _weighted(limit, axis, degree)
     else:
         integrals = [acb(width)] + [
-            sum(acb(-low * k).exp_pi_i() - acb(-high * k).exp_pi_i() for low, high in edges)
-            / acb(0, arb.pi() * k)
+            sum(acb(-low * k).exp_pi_i() - acb(-high * k).exp_pi_i() for low, high in edges) / acb(0, arb.pi() * k)
             for k in range(1, degree + 1)
         ]
     return [value / width for value in integrals] if limit.measure == "mean" else integrals
@@ -45,18 +44,16 @@ def _weighted(limit: Limit, axis: Axis, degree: int) -> list[acb]:
         models = weight_models(part)
         means, error = models.moments()
         radius = np.array([nearest((high - low) / 2) for low, high in (piece.box for piece in part)])
-        turn = np.array(
-            [complex(acb(-(low + high) / 2).exp_pi_i()) for low, high in (piece.box for piece in part)]
-        )
+        turn = np.array([complex(acb(-(low + high) / 2).exp_pi_i()) for low, high in (piece.box for piece in part)])
         phases = np.cumprod(np.c_[np.ones(len(part)), np.tile(turn[:, None], degree)], axis=1)
-        argument, series = -1j * math.pi * np.outer(radius, lags), np.zeros_like(phases)
+        argument, series = -1j * math.pi * np.outer(radius, lags), np.zeros(phases.shape, dtype=complex)
         for p in reversed(range(ORDER)):
             series = means[:, p, None] + series * argument / (p + 1)
-        values = (2 * radius[:, None] * phases * series).sum(axis=0)
+        sums = (2 * radius[:, None] * phases * series).sum(axis=0)
         # |argument| <= pi/2, so the series is majorized by 5. A phase is k products, of 5 roundoffs each.
         bounds = 10 * (radius @ error + ROUNDING * (3 + lags / 64) * (radius @ models.norm))
         integrals = [
             so_far + complex(value) + acb(arb(0, 1), arb(0, 1)) * float(bound)
-            for so_far, value, bound in zip(integrals, values, bounds, strict=True)
+            for so_far, value, bound in zip(integrals, sums, bounds, strict=True)
         ]
     return integrals

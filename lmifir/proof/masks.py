@@ -39,12 +39,8 @@ class Examination:
             self._band([limit for limit in limits if limit.label.startswith(f"mask {k} ")])
             for k in range(1, len(spec.mask) + 1)
         )
-        others = [
-            LimitCheck(slope.label, slope.band, *response.meets_slope(slope)) for slope in slope_limits(spec)
-        ]
-        others += [
-            LimitCheck(e.label, e.band, response.meets(e), None) for e in limits if e.measure == "taps"
-        ]
+        others = [LimitCheck(slope.label, slope.band, *response.meets_slope(slope)) for slope in slope_limits(spec)]
+        others += [LimitCheck(e.label, e.band, response.meets(e), None) for e in limits if e.measure == "taps"]
         energy = response.extreme(Limit("", (whole_range(spec),), 1, measure="taps"))
         return Findings(bands, tuple(others), *achieved(response, spec.minimize), energy.proven_db)
 
@@ -61,9 +57,7 @@ class Examination:
         margin, _, position, passed = min(margins)
         lower = any(limit.side < 0 for limit in limits)
         lowest = response.extreme(Limit("", (band,), -1)).proven_db if lower else None
-        return BandCheck(
-            band, passed, margin, position, lowest, response.extreme(Limit("", (band,), 1)).proven_db
-        )
+        return BandCheck(band, passed, margin, position, lowest, response.extreme(Limit("", (band,), 1)).proven_db)
 
     @precise
     def peak(self, band: Band) -> Peak:
@@ -72,12 +66,7 @@ class Examination:
 
     def free_gaps(self) -> tuple[Peak, ...]:
         """The peak in every stretch on which nothing in the spec bounds the gain from above."""
-        held = [
-            band
-            for lim in limits_of(self._spec)
-            if lim.side > 0 and lim.measure != "taps"
-            for band in lim.bands
-        ]
+        held = [band for lim in limits_of(self._spec) if lim.side > 0 and lim.measure != "taps" for band in lim.bands]
         return tuple(self.peak(gap) for gap in complement(held, whole_range(self._spec)))
 
     @precise

@@ -81,9 +81,7 @@ class Models:
         product = np.zeros((len(self.error), 2 * ORDER))
         for p in np.flatnonzero(other.coefficients.any(axis=0)):
             product[:, p : p + ORDER] += self.coefficients * other.coefficients[:, p, None]
-        error = (
-            self.error * (other.norm + other.error) + other.error * self.norm + abs(product[:, ORDER:]).sum(1)
-        )
+        error = self.error * (other.norm + other.error) + other.error * self.norm + abs(product[:, ORDER:]).sum(1)
         return Models(product[:, :ORDER], _padded(error, self.norm * other.norm))
 
     def restricted(self, centre: Floats, radius: Floats) -> "Models":

@@ -49,13 +49,7 @@ class Response:
         return view.series(self.power) * view.weight() if limit.curves else view.series(self.power)
 
     def extreme(self, limit: Limit, tolerance: float = TOLERANCE) -> Extreme:
-        key = (
-            limit.bands,
-            limit.curves,
-            limit.measure,
-            limit.side if limit.measure == "point" else 0,
-            tolerance,
-        )
+        key = (limit.bands, limit.curves, limit.measure, limit.side if limit.measure == "point" else 0, tolerance)
         if key not in self._shared:
             self._shared[key] = self._enclose(limit, tolerance)
         low, high, position = self._shared[key]

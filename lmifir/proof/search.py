@@ -35,11 +35,7 @@ class View:
     sharp: bool
 
     def series(self, series: Series) -> Any:
-        return (
-            series.sharp_model(self.pieces[0].box)
-            if self.sharp
-            else series.models([p.box for p in self.pieces])
-        )
+        return series.sharp_model(self.pieces[0].box) if self.sharp else series.models([p.box for p in self.pieces])
 
     def weight(self) -> Any:
         models = weight_models(self.pieces)
@@ -73,12 +69,7 @@ class Maximum:
 
 
 def maximum(
-    function: Function,
-    pieces: Sequence[Piece],
-    degree: int,
-    *,
-    sign_only: bool = False,
-    tolerance: float = TOLERANCE,
+    function: Function, pieces: Sequence[Piece], degree: int, *, sign_only: bool = False, tolerance: float = TOLERANCE
 ) -> Maximum:
     """Enclose the maximum to a relative `tolerance`, or with `sign_only` until its sign is known."""
     search = _Search(function, sign_only, tolerance, max(16, min(400, _SHARP_WORK // (degree + 1))))
@@ -112,9 +103,7 @@ class _Search:
             value[~np.isfinite(value)] = -np.inf
             if value[best := value.argmax()] > self.attained:
                 self.attained = float(value[best])
-                self.f = nearest(
-                    _part(pieces[owner[best]], centre[best] + radius[best] * place[best], 0).box[0]
-                )
+                self.f = nearest(_part(pieces[owner[best]], centre[best] + radius[best] * place[best], 0).box[0])
             live = self._undecided(upper) & np.isfinite(upper)
             blurred = 4 * np.array([m.uncertainty for m in models])[least] >= upper - value
             again = np.flatnonzero(live & blurred & ~is_sharp)
@@ -123,9 +112,7 @@ class _Search:
             split = split[np.argsort(-upper[split])][: _MOST_BOXES // 2]
             self.upper = max(self.upper, float(np.delete(upper, np.r_[again, split]).max(initial=-np.inf)))
             self.sharp_left -= len(again)
-            sharp = [
-                self.function(View([_part(pieces[owner[k]], centre[k], radius[k])], True)) for k in again
-            ]
+            sharp = [self.function(View([_part(pieces[owner[k]], centre[k], radius[k])], True)) for k in again]
             models = [
                 Models.joined([m[split].halves(), Models.of_balls([row[j] for row in sharp])])
                 for j, m in enumerate(models)
@@ -145,6 +132,4 @@ class _Search:
 def _part(piece: Piece, centre: float, radius: float) -> Piece:
     low, high = piece.box
     middle, half = (low + high) / 2, (high - low) / 2
-    return piece.on(
-        (middle + half * (exact(centre) - exact(radius)), middle + half * (exact(centre) + exact(radius)))
-    )
+    return piece.on((middle + half * (exact(centre) - exact(radius)), middle + half * (exact(centre) + exact(radius))))

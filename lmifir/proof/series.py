@@ -38,9 +38,7 @@ def autocorrelation(taps: Taps, gain: float = 1.0) -> tuple[list[fmpq], list[fmp
         return fmpz_poly(x) * fmpz_poly(y[::-1])
 
     real, imaginary = lags(a, a) + lags(b, b), lags(b, a) - lags(a, b)
-    return [real[count - 1 + k] * scale for k in range(count)], [
-        imaginary[count - 1 + k] * scale for k in range(count)
-    ]
+    return [real[count - 1 + k] * scale for k in range(count)], [imaginary[count - 1 + k] * scale for k in range(count)]
 
 
 class Series:
@@ -79,14 +77,10 @@ class Series:
             odd = term * step / (p + 1)
             mirrored = [value.conjugate() for value in (term - odd)[:0:-1]]
             values = acb.dft([*(term + odd), *padding, *mirrored])
-            coefficients[:, p : p + 2] = (
-                np.array([complex(value) for value in values]).view(float).reshape(-1, 2)
-            )
+            coefficients[:, p : p + 2] = np.array([complex(value) for value in values]).view(float).reshape(-1, 2)
             radii += [2 * float(value.rad()) for value in values]
             term = term * squared / ((p + 1) * (p + 2))
-        error = (
-            radii + above(self._remainder(fmpq(1, self.cells), ORDER)) + ROUNDING * abs(coefficients).sum(1)
-        )
+        error = radii + above(self._remainder(fmpq(1, self.cells), ORDER)) + ROUNDING * abs(coefficients).sum(1)
         return Models(coefficients, error * (1 + ROUNDING))
 
     def cut(self, box: Box) -> list[Box]:

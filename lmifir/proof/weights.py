@@ -86,10 +86,7 @@ def _lines(limit: Limit, axis: Axis, low: float, high: float) -> Iterator[Piece]
     for sign, curve in limit.curves:
         intercept, slope = line(curve, piece_at(curve, low))
         if curve.axis == "log":
-            constant, logarithmic = (
-                constant + sign * (intercept + slope * nyquist.log()),
-                logarithmic + sign * slope,
-            )
+            constant, logarithmic = (constant + sign * (intercept + slope * nyquist.log()), logarithmic + sign * slope)
         else:
             constant, linear = constant + sign * intercept, linear + sign * slope * nyquist
     yield Piece((axis.rational(low), axis.rational(high)), constant, linear, logarithmic)

@@ -48,11 +48,7 @@ class Witness:
             | ({"anchor": list(row.anchor)} if row.anchor else {})
             for row in self.rows
         ]
-        return {
-            "nodes": [_place_to_json(node) for node in self.nodes],
-            "rows": rows,
-            "signs": list(self.signs),
-        }
+        return {"nodes": [_place_to_json(node) for node in self.nodes], "rows": rows, "signs": list(self.signs)}
 
     @staticmethod
     def from_json(data: object) -> "Witness":
@@ -61,13 +57,8 @@ class Witness:
         for row in (as_table("a row", item) for item in as_list("rows", table.get("rows"))):
             if not isinstance(row.get("limit", ""), str):
                 raise SpecError(f"limit must be a label, not {fields.show(row['limit'])}")
-            multiplier, position = (
-                fields.number("multiplier", row.get("multiplier")),
-                _place(row.get("position")),
-            )
-            rows.append(
-                Row(multiplier, position, row.get("limit"), _numbers("anchor", row.get("anchor", [])))
-            )
+            multiplier, position = (fields.number("multiplier", row.get("multiplier")), _place(row.get("position")))
+            rows.append(Row(multiplier, position, row.get("limit"), _numbers("anchor", row.get("anchor", []))))
         signs = tuple(fields.whole("signs", sign, -1, 1) for sign in as_list("signs", table.get("signs")))
         return Witness(tuple(map(_place, as_list("nodes", table.get("nodes")))), tuple(rows), signs)
 

@@ -19,9 +19,7 @@ from lmifir.program.conic import Block, Norm, Squares
 def cholesky(matrix: Floats) -> Floats:
     """The lower factor, from the lower triangle; the diagonal is raised by a few roundoffs if need be."""
     for shift in (0, 1e-15, 1e-14, 1e-13, 1e-12):
-        factor, info = lapack.dpotrf(
-            matrix + np.diag(shift * np.diag(matrix)) if shift else matrix, lower=True
-        )
+        factor, info = lapack.dpotrf(matrix + np.diag(shift * np.diag(matrix)) if shift else matrix, lower=True)
         if info == 0:
             return np.asarray(factor)
     raise ArithmeticError("a matrix that should be positive definite is not")
@@ -112,7 +110,7 @@ class SecondOrder(Cone):
         self.z, self.degree = max(mu, 0.1) * self._s, 1
 
     def slack(self) -> Floats:
-        return self._s
+        return np.asarray(self._s)
 
     def gap(self) -> float:
         return float(self._s @ self.z)
@@ -131,7 +129,7 @@ class SecondOrder(Cone):
         self._lam = self.unscaled(self.z)
 
     def whiten(self, x: Floats, transposed: bool = False) -> Floats:
-        u = self._j * self._v
+        u: Floats = self._j * self._v
         return np.asarray((2 * np.multiply.outer(u, u @ x) - (self._j * x.T).T) / self._beta)
 
     def target(self, mu: float, predicted: tuple[Any, Any] | None) -> Any:
@@ -154,9 +152,7 @@ class SecondOrder(Cone):
         unit, worst = self._lam / length, 0.0
         for d in step:
             head = (unit * self._j) @ d
-            worst = max(
-                worst, float(np.linalg.norm(d[1:] - (head + d[0]) / (unit[0] + 1) * unit[1:]) - head) / length
-            )
+            worst = max(worst, float(np.linalg.norm(d[1:] - (head + d[0]) / (unit[0] + 1) * unit[1:]) - head) / length)
         return worst
 
     def advance(self, step: tuple[Any, Any], dz: Floats, length: float) -> None:
@@ -176,9 +172,7 @@ class SumOfSquares(Cone):
         self.z, self.degree = np.full(len(block.b), mu), sum(map(len, self._lam))
 
     def slack(self) -> Floats:
-        return np.sum(
-            [blas.dgemv(1.0, v * v, lam) for v, lam in zip(self._v, self._lam, strict=True)], axis=0
-        )  # type: ignore[no-any-return]
+        return np.asarray(sum(blas.dgemv(1.0, v * v, lam) for v, lam in zip(self._v, self._lam, strict=True)))
 
     def gap(self) -> float:
         return float(sum(lam @ lam for lam in self._lam))
@@ -197,15 +191,11 @@ class SumOfSquares(Cone):
             return [np.diag(-lam) for lam in self._lam]
         products = [blas.dgemm(1.0, ds, dz) for ds, dz in zip(*predicted, strict=True)]
         pairs = zip(self._lam, products, strict=True)
-        return [
-            np.diag(mu / lam - lam) - (product + product.T) / np.add.outer(lam, lam) for lam, product in pairs
-        ]
+        return [np.diag(mu / lam - lam) - (product + product.T) / np.add.outer(lam, lam) for lam, product in pairs]
 
     def unscaled(self, target: Any) -> Floats:
-        rows = [
-            np.einsum("ij,ij->i", blas.dgemm(1.0, v, t.T), v) for v, t in zip(self._v, target, strict=True)
-        ]
-        return np.sum(rows, axis=0)  # type: ignore[no-any-return]
+        rows = [np.einsum("ij,ij->i", blas.dgemm(1.0, v, t.T), v) for v, t in zip(self._v, target, strict=True)]
+        return np.asarray(sum(rows))
 
     def split(self, target: Any, dz: Floats) -> tuple[Any, Any]:
         moments = [blas.dgemm(1.0, v, v * dz[:, None], trans_a=True) for v in self._v]
@@ -229,9 +219,7 @@ class SumOfSquares(Cone):
             squares, turn = _eigen(blas.dtrmm(1.0, factor, inner, lower=True, trans_a=True), vectors=True)
             if not squares[0] > 0:
                 raise ArithmeticError("an iterate left its cone")
-            self._v[k] = blas.dgemm(
-                1.0, self._v[k], blas.dtrmm(1.0, factor, turn * squares**-0.25, lower=True)
-            )
+            self._v[k] = blas.dgemm(1.0, self._v[k], blas.dtrmm(1.0, factor, turn * squares**-0.25, lower=True))
             self._lam[k] = np.sqrt(squares)
 
 

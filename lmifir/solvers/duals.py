@@ -29,13 +29,11 @@ _NEGLIGIBLE = 1e-12
 def sampled_dual(program: Program, solution: Solution, progress: Progress) -> Dual | None:
     """None if the sampled program could not be solved."""
     state = solution.state
-    program = dataclasses.replace(
-        program, floor=min(program.floor, state.level - program.unit(state.level) / 2)
-    )
+    program = dataclasses.replace(program, floor=min(program.floor, state.level - program.unit(state.level) / 2))
     frame, samples = Frame.at(program, state), Samples()
     nodes = frame.nodes.frequencies
     y = np.r_[(solution.polynomial(nodes) - frame.offset) / frame.scale, np.zeros(len(state.gains) + 1)]
-    for constraint in [*(b for b in program.bounds if b.role in ("limit", "zero")), *program.slopes]:
+    for constraint in program.everywhere:
         low, high = constraint.band
         samples.add_around(frame, constraint, tightest(frame, constraint, y, 0.05).where, y, _BESIDE)
         samples.add(frame, constraint, np.r_[low, high, nodes[(nodes >= low) & (nodes <= high)]], y)

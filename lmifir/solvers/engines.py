@@ -95,9 +95,7 @@ _ENGINES = {
         Engine("sampled", "highs", 768, 3, 3),
     )
 }
-EXCHANGE, GRAM, SAMPLED = (
-    _ENGINES[key] for key in (("exchange", "native"), ("gram", "native"), ("sampled", "highs"))
-)
+EXCHANGE, GRAM, SAMPLED = (_ENGINES[key] for key in (("exchange", "native"), ("gram", "native"), ("sampled", "highs")))
 
 
 def _units(program: Program, progress: Progress) -> Solution | State:
@@ -149,7 +147,5 @@ def engines_for(program: Program, named: Engine | None, *, quick: bool = False) 
     if not able:
         raise SpecError(f"{GRAM.objection(program)}, and {EXCHANGE.objection(program)}: use fewer taps")
     return able[:1] + [
-        e
-        for e in able[1:]
-        if e.expected_seconds(program.space.size) < _FALLBACK_SECONDS / (20 if e == SAMPLED else 1)
+        e for e in able[1:] if e.expected_seconds(program.space.size) < _FALLBACK_SECONDS / (20 if e == SAMPLED else 1)
     ]

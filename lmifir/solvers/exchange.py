@@ -108,7 +108,7 @@ def _spread(program: Program, state: State) -> _Reference:
     grid = candidates(program)
     lower, upper = Corridor(program, grid).at(state)
     chosen = leja(program.space, grid, width_of(lower, upper), program.space.size + 1)
-    f, side = grid[chosen], (-1.0) ** np.arange(len(chosen))
+    f, side = grid[chosen], np.resize([1.0, -1.0], len(chosen))
     reference = _Reference.on(program, Contacts(f, side, f, np.zeros(len(f)), np.zeros(len(f))))
     side = side if reference.total((lower + upper)[chosen]) <= 0 else -side
     return dataclasses.replace(reference, contacts=dataclasses.replace(reference.contacts, side=side))
@@ -184,7 +184,6 @@ def solve(program: Program, progress: Progress, *, rough: bool = False) -> Solut
             settled = state
         stalled = stalled + 1 if root is not None and abs(root - before) < 1e-9 * program.unit(root) else 0
         close = (fine and outside < 0.5) or (rough and worst < 1 + _ROUGH) or (stalled > 3 and worst < 1.001)
-        if DEBUG: print(step, '%.6g'%state.level, "cap %.2g" % state.cap, int(root is not None), "%.3g %.3g %.3g" % (share, worst, outside), np.histogram(reference.contacts.f, np.unique(program.segments))[0], 'at %.7f'%found.f[np.argmax(found.side * (found.value - aim.bound) / aim.margin)] if len(error) else '')
         final = root is not None or state.level <= program.floor
         if close and final and (rough or settled.noise <= state.noise) and settled.cap < 4 * state.cap:
             return Solution("solved" if root is not None else "floor", state, polynomial, dual)
@@ -210,4 +209,3 @@ def solve(program: Program, progress: Progress, *, rough: bool = False) -> Solut
             raise ArithmeticError("the exchange lost its alternation")
         reference = _Reference.on(program, chosen)
     raise ArithmeticError(f"the exchange did not converge in {_STEPS} steps")
-DEBUG=False

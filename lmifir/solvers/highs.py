@@ -13,10 +13,7 @@ _INFEASIBLE = 2
 
 def solve(problem: Conic, progress: Progress) -> ConicSolution:
     """Every block must be linear rows. Raises ArithmeticError on a breakdown."""
-    a, b = (
-        np.vstack([block.a for block in problem.blocks]),
-        np.concatenate([block.b for block in problem.blocks]),
-    )
+    a, b = (np.vstack([block.a for block in problem.blocks]), np.concatenate([block.b for block in problem.blocks]))
     for method in ("highs-ipm", "highs-ds"):
         progress.step(f"linear program of {len(b)} rows")
         options = {**_TOLERANCES, "presolve": False, "time_limit": min(progress.remaining(), 1e9)}

@@ -46,10 +46,7 @@ def kyp_model(problem: Conic) -> tuple[Any, Any]:
         rows = np.c_[block.a, block.b]
         if isinstance(block, Squares):
             # With z = cos(w), the slack is r[0] + 2 sum r[k] cos(k w).
-            cosines = (
-                np.cos(np.outer(np.arccos(block.z), np.arange(len(rows))))
-                * np.r_[1, np.full(len(rows) - 1, 2)]
-            )
+            cosines = np.cos(np.outer(np.arccos(block.z), np.arange(len(rows)))) * np.r_[1, np.full(len(rows) - 1, 2)]
             rows = np.linalg.solve(cosines * block.weight[:, None] ** 2, rows)
             rows /= abs(rows).max()
         slack = picos.Constant(rows[:, :-1]) * y + picos.Constant(rows[:, -1])
@@ -66,9 +63,7 @@ def require_mosek() -> None:
     try:
         import mosek
     except ImportError:
-        raise SpecError(
-            "MOSEK is not installed: install the extra lmifir[mosek], or use the native solver"
-        ) from None
+        raise SpecError("MOSEK is not installed: install the extra lmifir[mosek], or use the native solver") from None
     try:
         with mosek.Env() as env:
             env.checkoutlicense(mosek.feature.pts)

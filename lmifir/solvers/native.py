@@ -51,10 +51,7 @@ class _Newton:
         """`dy`, each `dz`, and each scaled `(ds, dz)`."""
         cones = self._cones
         rest = np.concatenate(
-            [
-                cone.whiten(cone.unscaled(t) - r)
-                for cone, t, r in zip(cones, targets, self._primal, strict=True)
-            ]
+            [cone.whiten(cone.unscaled(t) - r) for cone, t, r in zip(cones, targets, self._primal, strict=True)]
         )
         dy = np.zeros(len(self._dual))
         for _ in range(2):
@@ -104,12 +101,8 @@ def _advance(cones: Sequence[Cone], newton: _Newton, gap: float) -> Floats:
     _, _, predicted = newton.solve([cone.target(0, None) for cone in cones])
     length = 1 / max(1, *(cone.shrinkage(step, True) for cone, step in zip(cones, predicted, strict=True)))
     mu = (1 - length) ** 3 * gap / sum(cone.degree for cone in cones)
-    dy, duals, steps = newton.solve(
-        [cone.target(mu, step) for cone, step in zip(cones, predicted, strict=True)]
-    )
-    length = _BOUNDARY / max(
-        _BOUNDARY, *(cone.shrinkage(s, False) for cone, s in zip(cones, steps, strict=True))
-    )
+    dy, duals, steps = newton.solve([cone.target(mu, step) for cone, step in zip(cones, predicted, strict=True)])
+    length = _BOUNDARY / max(_BOUNDARY, *(cone.shrinkage(s, False) for cone, s in zip(cones, steps, strict=True)))
     if not length > 1e-8:
         raise ArithmeticError("the interior-point method stalled")
     for cone, step, dz in zip(cones, steps, duals, strict=True):

@@ -68,7 +68,6 @@ def solve(program: Program, state: State, excess: float, logarithmic: bool, prog
     state = Survey(dataclasses.replace(program, largest_cap=1.0)).settled(State(state.level, state.gains))
     frame, size = Frame.at(program, state), program.space.size
     factor, free = _free_fit(frame, logarithmic)
-    constraints = [*(bound for bound in program.bounds if bound.role in ("limit", "zero")), *program.slopes]
     fixed = np.zeros(frame.columns - 1 - size)
     blocks = [average_slack(frame, average).block(True) for average in program.averages]
     columns, idle = np.empty((size + 1, 0)), np.empty(0)
@@ -84,7 +83,7 @@ def solve(program: Program, state: State, excess: float, logarithmic: bool, prog
         columns, idle = columns[:, idle < _IDLE_ROUNDS], idle[idle < _IDLE_ROUNDS]
         y = np.r_[free + solve_triangular(factor, x, lower=True, trans=1), fixed]
         samples, good = Samples(), True
-        for constraint in constraints:
+        for constraint in program.everywhere:
             found = tightest(frame, constraint, y, 0.0)
             allowed = found.margin / 4
             if isinstance(constraint, Bound) and constraint.factor.rate:

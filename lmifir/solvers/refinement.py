@@ -55,10 +55,7 @@ class _Rounds:
         self.program, self.grid, self._likely = program, grid, likely
         self.samples = Samples()
         self.exact: list[Bound] = []
-        self.waiting: list[Bound | SlopeBound] = [
-            *(b for b in program.bounds if b.role != "guide"),
-            *program.slopes,
-        ]
+        self.waiting: list[Bound | SlopeBound] = [*(b for b in program.bounds if b.role != "guide"), *program.slopes]
 
     def conic(self, frame: Frame) -> Conic:
         known = np.r_[frame.nodes.frequencies, self._likely]
@@ -66,17 +63,11 @@ class _Rounds:
             lazy = isinstance(constraint, Bound) and constraint.in_gap
             if isinstance(constraint, Bound) and constraint.role == "zero":
                 lazy = lazy and self.grid is None and self.program.space.size > _SMALL
-            inside = (
-                known
-                if isinstance(constraint, Bound) and constraint.role == "zero"
-                else frame.nodes.frequencies
-            )
+            inside = known if isinstance(constraint, Bound) and constraint.role == "zero" else frame.nodes.frequencies
             if not lazy or ((inside > constraint.band[0]) & (inside < constraint.band[1])).any():
                 self._admit(frame, constraint)
         blocks = [block for bound in self.exact for block in exact_blocks(frame, bound)]
-        blocks += [
-            slack.block(self.grid is None or self.grid.refined) for *_, slack in self.samples.slacks(frame)
-        ]
+        blocks += [slack.block(self.grid is None or self.grid.refined) for *_, slack in self.samples.slacks(frame)]
         return as_conic(frame, blocks + common_blocks(frame, tightened=True))
 
     def _admit(self, frame: Frame, constraint: Bound | SlopeBound) -> None:
@@ -85,9 +76,7 @@ class _Rounds:
         if self.grid is not None:
             f = np.linspace(*self.program.space.domain, self.grid.points)
             f = f[(f >= low) & (f <= high)]
-            self.samples.add(
-                frame, constraint, np.r_[f, low, high] if self.grid.refined or not len(f) else f, None
-            )
+            self.samples.add(frame, constraint, np.r_[f, low, high] if self.grid.refined or not len(f) else f, None)
         elif isinstance(constraint, Bound) and (not callable(constraint.base) or low == high):
             self.exact.append(constraint)
         else:
@@ -119,9 +108,7 @@ def _level_after(frame: Frame, tau: float) -> float:
     if program.origin is None:
         return program.widened(level, max(1 + tau, 1e-6))
     # Lower bounds are linearized from below, so where the step is long the true level lies higher still.
-    return max(
-        level + frame.unit * tau * (1.5 if tau * frame.gain_unit > 0.5 else 1), program.widened(level, 1e-3)
-    )
+    return max(level + frame.unit * tau * (1.5 if tau * frame.gain_unit > 0.5 else 1), program.widened(level, 1e-3))
 
 
 def solve(
@@ -130,9 +117,7 @@ def solve(
     """Raises ArithmeticError on a breakdown."""
     survey = Survey(program)
     state = guess if isinstance(guess, State) else guess.state
-    rounds = _Rounds(
-        program, grid, np.empty(0) if isinstance(guess, State) else guess.polynomial.nodes.frequencies
-    )
+    rounds = _Rounds(program, grid, np.empty(0) if isinstance(guess, State) else guess.polynomial.nodes.frequencies)
     state, retries = survey.settled(state) if isinstance(guess, State) else state, 0
     for _ in range(_ROUNDS):
         frame = Frame.at(program, state)
@@ -154,12 +139,7 @@ def solve(
             return Solution("above", reached, polynomial)
         good = rounds.extend(frame, y)
         settled = survey.settled(reached, polynomial)
-        if (
-            good
-            and _is_accurate(frame, y)
-            and settled.noise <= 2 * state.noise
-            and settled.cap < 100 * state.cap
-        ):
+        if good and _is_accurate(frame, y) and settled.noise <= 2 * state.noise and settled.cap < 100 * state.cap:
             return Solution("floor" if at_floor else "solved", reached, polynomial)
         state = settled
     raise ArithmeticError(f"the constraints were still violated after {_ROUNDS} rounds")

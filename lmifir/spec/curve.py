@@ -43,9 +43,7 @@ class Curve:
     def __post_init__(self) -> None:
         what = f"curve {self.name!r}" if self.name else "a curve"
         try:
-            x, y = (
-                np.asarray(v).astype(float, casting="same_kind") for v in (self.frequencies, self.levels_db)
-            )
+            x, y = (np.asarray(v).astype(float, casting="same_kind") for v in (self.frequencies, self.levels_db))
         except (TypeError, ValueError, OverflowError):
             raise SpecError(f"{what} must hold real numbers: [frequency, dB] points") from None
         if self.axis not in AXES:
@@ -53,9 +51,7 @@ class Curve:
         if x.ndim != 1 or x.shape != y.shape or len(x) < 2:
             raise SpecError(f"{what} needs at least two [frequency, dB] points; a constant level is a number")
         if len(x) > MAX_CURVE_POINTS:
-            raise SpecError(
-                f"{what} has {len(x)} points and the limit is {MAX_CURVE_POINTS}: smooth or thin it"
-            )
+            raise SpecError(f"{what} has {len(x)} points and the limit is {MAX_CURVE_POINTS}: smooth or thin it")
         if not (np.isfinite(x).all() and (abs(y) <= MAX_LEVEL_DB).all()):
             raise SpecError(f"{what} needs finite frequencies, and levels within +-{MAX_LEVEL_DB:g} dB")
         if (x[1:] <= x[:-1]).any():

@@ -32,9 +32,7 @@ class MovingEdge:
         """The plain mask with the edge at `edge`."""
         masks = list(self.spec.mask)
         low, high = masks[self.mask].band
-        masks[self.mask] = dataclasses.replace(
-            masks[self.mask], band=(low, edge) if self.upper else (edge, high)
-        )
+        masks[self.mask] = dataclasses.replace(masks[self.mask], band=(low, edge) if self.upper else (edge, high))
         return dataclasses.replace(self.spec, mask=masks, minimize=None)
 
 
@@ -58,9 +56,7 @@ def moving_edge(spec: Spec) -> MovingEdge | None:
         index = goal.mask - 1
     mask, (low, high) = spec.mask[index], whole_range(spec)
     if goal.edge is None and (mask.band[0] == low) == (mask.band[1] == high):
-        raise SpecError(
-            f'minimize: either edge of mask {index + 1} could move: add edge = "lower" or "upper"'
-        )
+        raise SpecError(f'minimize: either edge of mask {index + 1} could move: add edge = "lower" or "upper"')
     upper = goal.edge == "upper" if goal.edge else mask.band[0] == low
     for level in (mask.min_db, mask.max_db):
         if isinstance(level, Curve):

@@ -49,9 +49,7 @@ class Limit:
         return self.bands[0]
 
     def curve_db(self, frequencies: ArrayLike) -> Floats:
-        return sum(
-            (sign * curve(frequencies) for sign, curve in self.curves), np.zeros(np.shape(frequencies))
-        )
+        return sum((sign * curve(frequencies) for sign, curve in self.curves), np.zeros(np.shape(frequencies)))
 
     def level_db(self, frequencies: ArrayLike) -> Floats:
         return self.curve_db(frequencies) + sum(self.constants_db)
@@ -59,9 +57,7 @@ class Limit:
     def knots(self) -> list[float]:
         """The band's edges and every corner of the level between them."""
         low, high = self.band
-        return sorted(
-            {low, high, *(f for _, curve in self.curves for f in curve.frequencies if low < f < high)}
-        )
+        return sorted({low, high, *(f for _, curve in self.curves for f in curve.frequencies if low < f < high)})
 
 
 @dataclass(frozen=True)
@@ -86,9 +82,7 @@ def mask_limits(spec: Spec) -> list[Limit]:
         for key, side, level in (("min_db", -1, mask.min_db), ("max_db", 1, mask.max_db))
         if level is not None
     ]
-    found = [
-        _loosened(limit) if any(_gives_way(limit, other) for other in found) else limit for limit in found
-    ]
+    found = [_loosened(limit) if any(_gives_way(limit, other) for other in found) else limit for limit in found]
     if spec.max_energy_db is not None:
         found.append(Limit("max_energy_db", (whole_range(spec),), 1, (spec.max_energy_db,), measure="taps"))
     return found
@@ -159,9 +153,7 @@ def slope_limits(spec: Spec) -> list[SlopeLimit]:
         for key in ("min_db_per_octave", "max_db_per_octave", "min_gain_slope", "max_gain_slope"):
             if (value := getattr(slope, key)) is not None:
                 kind: Any = "monotone" if value == 0 else "octave" if key.endswith("octave") else "gain"
-                found.append(
-                    SlopeLimit(f"slope {k} {key}", slope.band, 1 if "max" in key else -1, kind, value)
-                )
+                found.append(SlopeLimit(f"slope {k} {key}", slope.band, 1 if "max" in key else -1, kind, value))
     return found
 
 
@@ -185,7 +177,5 @@ def complement(bands: Iterable[Band], whole: Band) -> list[Band]:
 def passbands(limits: Iterable[Limit]) -> list[Band]:
     """Where the gain is held above zero, so that a linear-phase amplitude keeps one sign."""
     return union(
-        limit.band
-        for limit in limits
-        if limit.side < 0 and limit.measure == "point" and limit.role != "squared"
+        limit.band for limit in limits if limit.side < 0 and limit.measure == "point" and limit.role != "squared"
     )

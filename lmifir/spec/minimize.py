@@ -80,9 +80,7 @@ class Minimize:
         self._store_bands()
         fields.choice("axis", self.axis, AXES)
         fields.choice("gain", self.gain, ("common", "each"))
-        capped = tuple(
-            fields.interval("capped", band) for band in fields.items("capped", self.capped, "[[low, high]]")
-        )
+        capped = tuple(fields.interval("capped", band) for band in fields.items("capped", self.capped, "[[low, high]]"))
         covered = [*self.bands, *capped] or [(1.0, 1.0)]
         store(self, capped=capped, target_db=fields.level("target_db", self.target_db, self.axis, covered))
         responses = fields.items("responses", self.responses, '["left.txt", "right.txt"]')
@@ -122,9 +120,7 @@ class Minimize:
             values = fields.items(key, getattr(self, key), "[1, 10]")
             if len(values) != len(bands):
                 raise SpecError(f"{key} has {len(values)} entries for {len(bands)} bands: give one for each")
-            checked = [
-                fields.positive(key, v, 1e6) if key == "weights" else fields.decibels(key, v) for v in values
-            ]
+            checked = [fields.positive(key, v, 1e6) if key == "weights" else fields.decibels(key, v) for v in values]
             store(self, **{key: tuple(checked)})
 
     def _check_averages(self) -> None:
@@ -134,11 +130,7 @@ class Minimize:
             raise SpecError(f"per_octave = {self.per_octave} makes more than {MAX_BANDS} bands: lower it")
 
     def _parts(self, band: Band) -> int:
-        return (
-            max(1, round(self.per_octave * (math.log2(band[1]) - math.log2(band[0]))))
-            if self.per_octave
-            else 1
-        )
+        return max(1, round(self.per_octave * (math.log2(band[1]) - math.log2(band[0])))) if self.per_octave else 1
 
     def weighted_bands(self) -> list[tuple[Band, float]]:
         """Each band, cut by `per_octave` into equal ratios, with its factor on the dB error."""

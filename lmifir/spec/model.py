@@ -15,13 +15,7 @@ from lmifir.spec.parts import Array, Mask, Slope, store
 
 PHASES = ("minimum", "maximum", "linear")
 _Part = TypeVar("_Part")
-_OTHER_NAMES = {
-    "order": "numtaps",
-    "length": "numtaps",
-    "n": "numtaps",
-    "sample_rate": "fs",
-    "objective": "minimize",
-}
+_OTHER_NAMES = {"order": "numtaps", "length": "numtaps", "n": "numtaps", "sample_rate": "fs", "objective": "minimize"}
 
 
 def build(kind: type[_Part], table: object, where: str) -> _Part:
@@ -96,11 +90,7 @@ class Spec:
     def __post_init__(self) -> None:
         for key, kind in (("mask", Mask), ("slope", Slope)):
             given = getattr(self, key)
-            tables = (
-                [given]
-                if isinstance(given, Mapping | kind)
-                else fields.items(key, given, f"[[{key}]] tables")
-            )
+            tables = [given] if isinstance(given, Mapping | kind) else fields.items(key, given, f"[[{key}]] tables")
             store(self, **{key: tuple(build(kind, t, f"{key} {k}") for k, t in enumerate(tables, 1))})
         if self.minimize is not None:
             store(self, minimize=build(Minimize, self.minimize, "minimize"))
@@ -114,9 +104,7 @@ class Spec:
             store(self, array=build(Array, self.array, "array"))
             self._check_array()
         elif self.fs is None:
-            raise SpecError(
-                "fs is missing: give the sampling rate, or fs = 2 for edges as fractions of Nyquist"
-            )
+            raise SpecError("fs is missing: give the sampling rate, or fs = 2 for edges as fractions of Nyquist")
         else:
             store(self, fs=fields.positive("fs", self.fs))
         if self.numtaps is not None:
@@ -132,9 +120,7 @@ class Spec:
         if self.slope or (self.minimize and self.minimize.kind == "band_average"):
             raise SpecError("slope limits and band averages are for filters: remove them, or [array]")
         if any(curve.axis == "log" for curve in curves_of(self)):
-            raise SpecError(
-                'angles have no log axis: give an array\'s levels as points, with axis = "linear"'
-            )
+            raise SpecError('angles have no log axis: give an array\'s levels as points, with axis = "linear"')
 
     def _check_bands(self) -> None:
         low, high = whole_range(self)
@@ -149,9 +135,7 @@ class Spec:
                     hint = "angles are degrees from the array's axis"
                 elif band[0] < 0 and not self.complex_taps:
                     hint = "negative frequencies need complex_taps = true"
-                raise SpecError(
-                    f"{key} {fields.span(band)} reaches outside {fields.span((low, high))}: {hint}"
-                )
+                raise SpecError(f"{key} {fields.span(band)} reaches outside {fields.span((low, high))}: {hint}")
 
 
 def require_spec(spec: object) -> None:

@@ -78,28 +78,20 @@ class Slope:
         band = fields.interval("band", self.band)
         store(self, band=band)
         keys = ("min_db_per_octave", "max_db_per_octave", "min_gain_slope", "max_gain_slope")
-        given = {
-            key: fields.number(key, getattr(self, key)) for key in keys if getattr(self, key) is not None
-        }
+        given = {key: fields.number(key, getattr(self, key)) for key in keys if getattr(self, key) is not None}
         store(self, **given)
         if self.monotone is not None:
             fields.choice("monotone", self.monotone, ("decreasing", "increasing"))
         elif not given:
-            raise SpecError(
-                f"the slope on {fields.span(band)} has no limit: give monotone or {', '.join(keys)}"
-            )
+            raise SpecError(f"the slope on {fields.span(band)} has no limit: give monotone or {', '.join(keys)}")
         if band[0] == band[1]:
             raise SpecError(f"the slope's band {fields.span(band)} is one frequency: give it some width")
         if given.get(keys[0], -float("inf")) >= given.get(keys[1], float("inf")):
-            raise SpecError(
-                "min_db_per_octave must be below max_db_per_octave: no filter holds one exact slope"
-            )
+            raise SpecError("min_db_per_octave must be below max_db_per_octave: no filter holds one exact slope")
         if any(abs(given.get(key, 0)) > 1e6 for key in keys[:2]):
             raise SpecError("min_db_per_octave and max_db_per_octave must lie within +-1e6")
         if given.keys() & keys[:2] and band[0] < 0:
-            raise SpecError(
-                f"dB per octave means nothing on {fields.span(band)}: start the band at 0 or above"
-            )
+            raise SpecError(f"dB per octave means nothing on {fields.span(band)}: start the band at 0 or above")
         if given.get("min_gain_slope", 0) > 0 or given.get("max_gain_slope", 0) < 0:
             raise SpecError(
                 "min_gain_slope must be at most 0 and max_gain_slope at least 0, or the problem is not "
@@ -127,6 +119,4 @@ class Array:
             store(self, elements=fields.whole("elements", self.elements, 1, MAX_NUMTAPS // 2))
         store(self, spacing=fields.number("spacing", self.spacing))
         if not 1e-3 <= self.spacing <= MAX_SPACING:
-            raise SpecError(
-                f"the array needs spacing, in wavelengths from 0.001 to {MAX_SPACING:g}, such as 0.5"
-            )
+            raise SpecError(f"the array needs spacing, in wavelengths from 0.001 to {MAX_SPACING:g}, such as 0.5")

@@ -49,12 +49,8 @@ def _with_curves(part: object, where: str, read_file: FileReader | None) -> obje
             result[key] = _curve(key, part[key], part.get("axis", "linear"), read_file)
         if "responses" in part:
             given = part["responses"]
-            responses = (
-                [given] if isinstance(given, str) else fields.items("responses", given, '["left.txt"]')
-            )
-            result["responses"] = [
-                _curve("responses", r, part.get("axis", "linear"), read_file) for r in responses
-            ]
+            responses = [given] if isinstance(given, str) else fields.items("responses", given, '["left.txt"]')
+            result["responses"] = [_curve("responses", r, part.get("axis", "linear"), read_file) for r in responses]
     except SpecError as error:
         raise SpecError(f"{where}: {error}") from None
     return result

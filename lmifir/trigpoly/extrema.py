@@ -38,7 +38,7 @@ def scan_grid(nodes: Nodes, band: Band, corners: Floats) -> Floats:
     near = 2.0 ** -np.arange(1, 4)
     ends = np.unique(np.r_[ends, low + (ends[1] - low) * near, high - (high - ends[-2]) * near, corners])
     ends = ends[(ends >= low) & (ends <= high)]
-    return np.interp(np.arange(2 * len(ends) - 1) / 2, np.arange(len(ends)), ends)
+    return np.asarray(np.interp(np.arange(2 * len(ends) - 1) / 2, np.arange(len(ends)), ends))
 
 
 def _vertex(left: Floats, middle: Floats, right: Floats) -> tuple[Floats, Floats]:

@@ -57,10 +57,11 @@ class Space:
     def differences(self, rows: Floats, columns: Floats) -> Floats:
         """`d` between two charts: zero only where the frequencies coincide."""
         if self.kind == "circle":
-            return np.outer(rows[0], columns[1]) - np.outer(rows[1], columns[0])
+            return np.asarray(np.outer(rows[0], columns[1]) - np.outer(rows[1], columns[0]))
         upper_half = (rows[1] < 0.5).astype(int)
         result: Floats = columns[upper_half]
-        return np.subtract(np.where(upper_half, rows[1], rows[0])[:, None], result, out=result)
+        np.subtract(np.where(upper_half, rows[1], rows[0])[:, None], result, out=result)
+        return result
 
 
 def _products(matrix: Floats) -> tuple[Floats, Ints]:
@@ -147,9 +148,7 @@ class Nodes:
         np.fill_diagonal(d, np.inf)
         weights = self.weights * carrier
         matrix: Floats = weights / weights[:, None] / d
-        np.fill_diagonal(
-            matrix, (np.cos(np.pi / 2 * (f[:, None] - f)) / d if kind == "circle" else 1 / d).sum(1)
-        )
+        np.fill_diagonal(matrix, (np.cos(np.pi / 2 * (f[:, None] - f)) / d if kind == "circle" else 1 / d).sum(1))
         if kind == "half":
             matrix = 2 * carrier[:, None] ** 3 * matrix / carrier + np.eye(len(f))
         return matrix * (np.pi / 2 if kind == "circle" else -np.pi / 2)

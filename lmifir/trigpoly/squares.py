@@ -54,7 +54,5 @@ class Chart:
 def square_bases(z: Floats, weight: Floats) -> tuple[Floats, ...]:
     """The bases `B` for values `weight^2 * q(z)` at the nodes `z`."""
     half, odd = divmod(len(z) - 1, 2)
-    factors = (
-        [(1 + z, half + 1), (1 - z, half + 1)] if odd else [(np.ones_like(z), half + 1), (1 - z * z, half)]
-    )
+    factors = [(1 + z, half + 1), (1 - z, half + 1)] if odd else [(np.ones_like(z), half + 1), (1 - z * z, half)]
     return tuple(orthonormal_basis(z, weight * np.sqrt(factor), size) for factor, size in factors if size)

@@ -49,13 +49,9 @@ def _conflicting(spec: Spec, refutation: Sequence[Evidence]) -> dict[str, Band]:
         weights = evidence.contradiction.weights()
         heavy |= {label for label, weight in weights.items() if weight >= _NOTABLE * max(weights.values())}
         heavy |= {
-            row.limit
-            for row in evidence.witness.rows
-            if row.limit and row.multiplier > 0 and "slope" in row.limit
+            row.limit for row in evidence.witness.rows if row.limit and row.multiplier > 0 and "slope" in row.limit
         }
-    labelled = [(lim.label, lim.band) for lim in mask_limits(spec)] + [
-        (s.label, s.band) for s in slope_limits(spec)
-    ]
+    labelled = [(lim.label, lim.band) for lim in mask_limits(spec)] + [(s.label, s.band) for s in slope_limits(spec)]
     return {" ".join(label.split()[:2]): band for label, band in labelled if label in heavy}
 
 
@@ -92,7 +88,5 @@ def infeasible(asked: Spec, refutation: Sequence[Evidence], settings: Settings) 
             f"no filter of any length meets {names}: at {witness.rows[0].position:.10g} the gain would have to be "
             f"in two places, {2 * missing:.3g} dB apart. {cause}"
         )
-    certificate = Certificate(
-        asked, "infeasible", missing_db=missing, witnesses=[e.witness for e in refutation]
-    )
+    certificate = Certificate(asked, "infeasible", missing_db=missing, witnesses=[e.witness for e in refutation])
     return InfeasibleError(message, certificate.to_json(), tuple(tables.values()), missing)

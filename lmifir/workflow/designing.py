@@ -85,9 +85,7 @@ def design_with(spec: Spec, settings: Settings) -> Design:
     numtaps = length_of(spec)
     if numtaps:
         size = space_of(spec, numtaps).size
-        hard = spec.slope or any(
-            limit.measure != "point" or limit.gain is not None for limit in limits_of(spec)
-        )
+        hard = spec.slope or any(limit.measure != "point" or limit.gain is not None for limit in limits_of(spec))
         engine = settings.engine or (GRAM if hard else EXCHANGE)
         if size <= engine.largest and (seconds := engine.expected_seconds(size)) > _LONG_SECONDS:
             settings.progress.step(f"note: this design may take minutes, roughly {seconds / 60:.0f}")
@@ -109,13 +107,9 @@ def _design(spec: Spec, settings: Settings) -> Design:
         found = shortest(masks, settings)
         candidate, numtaps = found.candidate, len(found.candidate.taps)
         if found.shorter is None:
-            reasons.append(
-                f"no shorter filter was found, but it is not proven that {numtaps} taps are the fewest"
-            )
+            reasons.append(f"no shorter filter was found, but it is not proven that {numtaps} taps are the fewest")
         else:
-            claims = dataclasses.replace(
-                claims, shorter=[[e.witness for e in group] for group in found.shorter]
-            )
+            claims = dataclasses.replace(claims, shorter=[[e.witness for e in group] for group in found.shorter])
     assert numtaps is not None
     if objective_limits(spec.minimize):
         optimum = optimize(spec, numtaps, settings)
@@ -136,9 +130,7 @@ def _design(spec: Spec, settings: Settings) -> Design:
             notes.append("of the filters within the gap, this is the nearest to the ideal in least squares")
         binding = optimum.best.evidence.binding if optimum.best.evidence else []
         if -1 in optimum.best.lowering.signs:
-            notes.append(
-                'the best filter inverts some passbands against the others; polarity = "same" forbids that'
-            )
+            notes.append('the best filter inverts some passbands against the others; polarity = "same" forbids that')
     elif candidate is None:
         verdict = decide(masks or spec, numtaps, settings, quick=moving is not None)
         candidate = verdict.candidate or _no_filter(spec, masks, numtaps, settings, verdict.refutation)
@@ -147,31 +139,20 @@ def _design(spec: Spec, settings: Settings) -> Design:
         else:
             end = farthest(moving, numtaps, candidate, settings)
             candidate, witnesses = end.candidate, [evidence.witness for evidence in end.evidence]
-            claims = dataclasses.replace(
-                claims, edge=end.edge, edge_bound=end.edge_bound, witnesses=witnesses
-            )
+            claims = dataclasses.replace(claims, edge=end.edge, edge_bound=end.edge_bound, witnesses=witnesses)
             reach = math.inf if end.edge_bound is None else abs(end.edge_bound - end.edge)
             if end.edge != moving.farthest and reach > moving.resolution:
                 reasons.append("edges just beyond this one could be neither met nor excluded")
     if candidate.effective_numtaps < numtaps:
-        notes.append(f"fewer taps would do: {candidate.effective_numtaps} are used, and the others are zero")
+        notes.append(f"fewer taps would do: all but {candidate.effective_numtaps} are zero")
     claims = dataclasses.replace(claims, taps=candidate.taps, status="feasible" if reasons else "optimal")
     gaps = candidate.examination.free_gaps()
-    warnings = warnings_about(
-        candidate.taps,
-        plain_spec(spec, claims.edge),
-        candidate.findings,
-        gaps,
-    )
+    warnings = warnings_about(candidate.taps, plain_spec(spec, claims.edge), candidate.findings, gaps)
     return design_of(claims, candidate, "; ".join(reasons) or None, gaps, binding, warnings, notes)
 
 
 def _no_filter(
-    spec: Spec,
-    masks: Spec | None,
-    numtaps: int,
-    settings: Settings,
-    refutation: Sequence[Evidence] | None = None,
+    spec: Spec, masks: Spec | None, numtaps: int, settings: Settings, refutation: Sequence[Evidence] | None = None
 ) -> Candidate:
     """Raises the error that says why there is no filter."""
     if masks and refutation is None:
@@ -180,9 +161,9 @@ def _no_filter(
         raise infeasible(spec, refutation, settings)
     advice = "" if settings.engine is None else "Try method auto. "
     raise SolverError(
-        f"undecided: no filter of {numtaps} taps could be proven to meet the mask, and no proof was found that there is "
-        f"none. {advice}Float64 taps span about {-FLOOR_DB:.0f} dB, from the peak of any free gap to the deepest bound: "
-        "cap the free gaps with a mask, loosen the tightest bound a little, or add taps"
+        f"undecided: no filter of {numtaps} taps could be proven to meet the mask, and no proof was found that there "
+        f"is none. {advice}Float64 taps span about {-FLOOR_DB:.0f} dB, from the peak of any free gap to the deepest "
+        "bound: cap the free gaps with a mask, loosen the tightest bound a little, or add taps"
     )
 
 
@@ -195,10 +176,6 @@ def _why_open(optimum: Optimum) -> str:
             "the objective is at the floor of what float64 taps can hold beside so much gain where the spec is silent: "
             "cap the free gaps with a mask, or use fewer taps"
         )
-    if (
-        spec.phase == "linear"
-        and spec.polarity != "same"
-        and len(sign_patterns(spec)[0]) > MOST_SIGNED_PASSBANDS
-    ):
+    if spec.phase == "linear" and spec.polarity != "same" and len(sign_patterns(spec)[0]) > MOST_SIGNED_PASSBANDS:
         return 'there are too many passbands to try every pattern of their signs: set polarity = "same" for a bound'
     return "no lower bound could be proven" if optimum.bound_db is None else "the proven bound is not within the gap"

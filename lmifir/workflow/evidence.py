@@ -59,16 +59,13 @@ def evidence_of(lowering: Lowering, dual: Dual) -> Evidence | None:
     for multiplier in dual.multipliers:
         # An amplitude's energy is quadratic, where every other row is linear in the overall gain.
         value = multiplier.value / gain if lowering.amplitude and multiplier.anchor else multiplier.value
-        rows.append(
-            Row(value, place(multiplier.f), multiplier.label, tuple(gain * a for a in multiplier.anchor))
-        )
+        rows.append(Row(value, place(multiplier.f), multiplier.label, tuple(gain * a for a in multiplier.anchor)))
     signs = lowering.signs
     if not len(dual.nodes) and signs:
         bands = passbands(limits_of(lowering.spec))
         touched = [row.position for row in rows if isinstance(row.position, float)]
         signs = tuple(
-            s if any(low <= f <= high for f in touched) else 0
-            for s, (low, high) in zip(signs, bands, strict=True)
+            s if any(low <= f <= high for f in touched) else 0 for s, (low, high) in zip(signs, bands, strict=True)
         )
     if not all(math.isfinite(number) for row in rows for number in (row.multiplier, *row.anchor)):
         return None
@@ -107,13 +104,15 @@ def exact_arithmetic_evidence(lowering: Lowering, program: Program, progress: Pr
             dual = exchange.solve(program.in_exact_arithmetic(), progress).dual
     except ArithmeticError:
         return None
-    return dual and evidence_of(lowering, dual)
+    return evidence_of(lowering, dual) if dual else None
 
 
 def crude_evidence(lowering: Lowering) -> Evidence | None:
     """Chebyshev's argument: what is small all over the objective's bands cannot rise to a passband."""
     program = lowering.program("objective")
-    held = [bound for bound in program.bounds if bound.label and bound.side * bound.base_at(np.array(bound.band))[0] < 0]
+    held = [
+        bound for bound in program.bounds if bound.label and bound.side * bound.base_at(np.array(bound.band))[0] < 0
+    ]
     bands = {bound.band for bound in program.bounds if bound.factor.rate and bound.band[0] < bound.band[1]}
     if not held or not bands or lowering.spec.minimize is None or lowering.spec.minimize.kind in FIT_KINDS:
         return None
@@ -123,7 +122,7 @@ def crude_evidence(lowering: Lowering) -> Evidence | None:
         nodes = f[leja(program.space, f, np.ones(len(f)), program.space.size)]
     except ArithmeticError:
         return None
-    nearest = min(((abs(edge - nodes).min(), edge, bound.side) for bound in held for edge in bound.band))
+    nearest = min((abs(edge - nodes).min(), edge, bound.side) for bound in held for edge in bound.band)
     return evidence_of(lowering, Dual(nodes, (Multiplier(float(nearest[2]), nearest[1]),)))
 
 

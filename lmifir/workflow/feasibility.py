@@ -14,13 +14,7 @@ from lmifir.program.pinch import crossings
 from lmifir.proof.farkas import covers_every_sign
 from lmifir.solvers.engines import Engine, engines_for
 from lmifir.spec import Spec
-from lmifir.workflow.evidence import (
-    Evidence,
-    evidence_from,
-    evidence_of,
-    exact_arithmetic_evidence,
-    sign_patterns,
-)
+from lmifir.workflow.evidence import Evidence, evidence_from, evidence_of, exact_arithmetic_evidence, sign_patterns
 from lmifir.workflow.lengths import Family
 from lmifir.workflow.realization import Candidate, leans_on_cap, peak_of, solve_and_realize
 from lmifir.workflow.settings import Settings
@@ -44,9 +38,7 @@ def excludes(evidence: Evidence | None) -> bool:
 
 def crossed_masks(spec: Spec) -> Evidence | None:
     """A frequency at which the masks contradict each other, whatever the length."""
-    lowering = Lowering(
-        dataclasses.replace(spec, max_energy_db=None) if spec.mask else spec, 1, sign_patterns(spec)[0]
-    )
+    lowering = Lowering(dataclasses.replace(spec, max_energy_db=None) if spec.mask else spec, 1, sign_patterns(spec)[0])
     program = lowering.program("missing")
     found = (evidence_of(lowering, dual) for dual in crossings(program, program.start))
     return next(filter(excludes, found), None)
@@ -77,9 +69,7 @@ def decide(spec: Spec, numtaps: int, settings: Settings, *, quick: bool = False)
 
 def decide_signed(lowering: Lowering, settings: Settings, *, quick: bool = False) -> Verdict:
     numtaps, progress = lowering.numtaps, settings.progress
-    family = Family(
-        lowering, lambda one: dataclasses.replace(one.program("margin"), largest_cap=1.0, tolerance=0.01)
-    )
+    family = Family(lowering, lambda one: dataclasses.replace(one.program("margin"), largest_cap=1.0, tolerance=0.01))
     program = dataclasses.replace(lowering.program("margin"), tolerance=1e-6)
     engines = engines_for(program, settings.engine, quick=quick or -1 in lowering.signs)
     if (roomy := family.is_roomy()) and (candidate := family.padded_design(settings)):
@@ -117,11 +107,7 @@ def _tamed(lowering: Lowering, program: Program, engine: Engine, settings: Setti
     if not any(bound.role == "cap" for bound in program.bounds):
         return None
     for cap in _TAME_CAPS:
-        capped = dataclasses.replace(
-            program, largest_cap=math.sqrt(cap) if program.amplitude else cap, enough=0
-        )
-        if candidate := solve_and_realize(lowering, capped, engine, lowering.numtaps, settings.progress, 0)[
-            1
-        ]:
+        capped = dataclasses.replace(program, largest_cap=math.sqrt(cap) if program.amplitude else cap, enough=0)
+        if candidate := solve_and_realize(lowering, capped, engine, lowering.numtaps, settings.progress, 0)[1]:
             return candidate
     return None

@@ -62,14 +62,9 @@ def realize(
                 taps, factorization = np.pad(symmetric_taps(polynomial, count), (numtaps - count) // 2), None
             else:
                 nearby = sliding_window_view(np.pad(abs(polynomial.values), 1, mode="edge"), 3).max(axis=1)
-                size = np.minimum(
-                    size_of(*Corridor(program, polynomial.nodes.frequencies).at(solution.state)), nearby
-                )
+                size = np.minimum(size_of(*Corridor(program, polynomial.nodes.frequencies).at(solution.state)), nearby)
                 tolerance = (
-                    margin_of(
-                        dataclasses.replace(program, backoff=1), solution.state, size, polynomial.values
-                    )
-                    / 20
+                    margin_of(dataclasses.replace(program, backoff=1), solution.state, size, polynomial.values) / 20
                 )
                 taps, start = minimum_phase_taps(polynomial, count, tolerance, progress.step)
                 taps, factorization = np.pad(taps, (0, numtaps - count)), f"{start} + newton"
@@ -87,12 +82,7 @@ def realize(
 
 
 def solve_and_realize(
-    lowering: Lowering,
-    program: Program,
-    engine: Engine,
-    numtaps: int,
-    progress: Progress,
-    usable_below: float = np.inf,
+    lowering: Lowering, program: Program, engine: Engine, numtaps: int, progress: Progress, usable_below: float = np.inf
 ) -> tuple[Solution | None, Candidate | None]:
     """The least tightened solution, and the first taps that can be proven. No solution means a breakdown."""
     first = None

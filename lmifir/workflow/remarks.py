@@ -15,9 +15,7 @@ _VISIBLE_DB = 1e-3
 
 def _highest_bound_db(spec: Spec, findings: Findings) -> float | None:
     """The highest upper bound, the objective's included; for a passband with no ceiling, its own peak."""
-    levels = [
-        band.highest_db for band, mask in zip(findings.bands, spec.mask, strict=True) if mask.max_db is None
-    ]
+    levels = [band.highest_db for band, mask in zip(findings.bands, spec.mask, strict=True) if mask.max_db is None]
     for limit in limits_of(spec):
         if limit.side > 0 and limit.measure in ("point", "mean"):
             level = float(limit.level_db(limit.knots()).max())
@@ -32,8 +30,8 @@ def warnings_about(taps: Taps, spec: Spec, findings: Findings, gaps: tuple[Peak,
     for gap in gaps:
         if highest is not None and gap.peak_db > highest + _VISIBLE_DB:
             found.append(
-                f"the free gap {fields.span(gap.band)} peaks at {gap.peak_db:+.2f} dB at {gap.frequency:.6g}, above the "
-                f"highest bound of {highest:+.2f} dB: cap it with a mask if that matters"
+                f"the free gap {fields.span(gap.band)} peaks at {gap.peak_db:+.2f} dB at {gap.frequency:.6g}, "
+                f"above the highest bound of {highest:+.2f} dB: cap it with a mask if that matters"
             )
     if spec.array is not None:
         f = np.fft.fftfreq(16 * len(taps) + 1024) * 2
@@ -42,7 +40,8 @@ def warnings_about(taps: Taps, spec: Spec, findings: Findings, gaps: tuple[Peak,
         if excess > 0.01:
             found.append(
                 f"the weights are superdirective: their energy is {excess:.1f} dB above the beam's peak, so noise and "
-                f"small errors will swamp the pattern. Bound it, for example with max_energy_db = {findings.energy_db - excess:.0f}"
+                f"small errors will swamp the pattern. Bound it, for example with "
+                f"max_energy_db = {findings.energy_db - excess:.0f}"
             )
     return found
 
@@ -52,9 +51,7 @@ def notes_about(spec: Spec) -> list[str]:
     if any(is_equality(limit) for limit in mask_limits(spec)):
         found.append(f"where min_db equals max_db, the level holds to {EQUALITY_TOLERANCE_DB:g} dB")
     if any(curve.name == TABULATED_NAME for curve in curves_of(spec)):
-        found.append(
-            "a level was given as a function: what is proven is its table, joined by straight lines in dB"
-        )
+        found.append("a level was given as a function: what is proven is its table, joined by straight lines in dB")
     if spec.array is not None and spec.array.spacing > 0.5:
         found.append("the spacing is over half a wavelength, so some angles share one gain (grating lobes)")
     return found

@@ -17,13 +17,12 @@ def require_designable(spec: Spec) -> None:
         raise SpecError(f"numtaps = {numtaps} is more than the {longest} that can be designed: use fewer")
     if goal and not any(limit.side < 0 for limit in limits):
         raise SpecError(
-            f"nothing holds the gain up, so the zero filter wins kind = {goal.kind!r}: give a passband a mask with min_db"
+            f"nothing holds the gain up, so the zero filter wins kind = {goal.kind!r}: "
+            "give a passband a mask with min_db"
         )
     if not numtaps and (moving_edge(spec) or not any(mask.min_db is not None for mask in spec.mask)):
         key = "elements" if spec.array else "numtaps"
-        raise SpecError(
-            f"{key} is missing: give it. Only a mask with min_db, and fixed edges, has a shortest filter"
-        )
+        raise SpecError(f"{key} is missing: give it. Only a mask with min_db, and fixed edges, has a shortest filter")
     if spec.phase != "linear":
         return
     if is_complex(spec):
@@ -35,9 +34,7 @@ def require_designable(spec: Spec) -> None:
     held = passbands(mask_limits(spec))
     for k, slope in enumerate(spec.slope, 1):
         if not any(low <= slope.band[0] and slope.band[1] <= high for low, high in held):
-            raise SpecError(
-                f"slope {k}: with linear phase a slope limit must lie where a mask has min_db: add one"
-            )
+            raise SpecError(f"slope {k}: with linear phase a slope limit must lie where a mask has min_db: add one")
     fitted = [limit for limit in objective_limits(goal) if limit.side < 0]
     if numtaps and numtaps % 2 == 0 and any(limit.band[1] == whole_range(spec)[1] for limit in fitted):
         raise SpecError(

@@ -88,7 +88,7 @@ def sampled_run(spec: Spec, numtaps: int, points: int, progress: Progress) -> Sa
 def _grid(program: Program, band: tuple[float, float]) -> Floats:
     count = 2 + math.ceil((band[1] - band[0]) * _DENSITY * program.space.size)
     corners = program.corners[(program.corners > band[0]) & (program.corners < band[1])]
-    return np.r_[np.linspace(*band, count + 200), corners]
+    return np.concatenate([np.linspace(*band, count + 200), corners])
 
 
 def _measured(run: Sampled, lowering: Lowering, program: Program, solution: Solution) -> Sampled:

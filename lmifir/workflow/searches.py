@@ -44,10 +44,7 @@ def shortest(spec: Spec, settings: Settings) -> Shortest:
                     "widen its narrowest transition, or loosen its bounds"
                 )
             if guess is None or guess > parity:
-                guess = (
-                    family.least_length(0, longest if guess is None else guess - 1, settings.progress)
-                    or guess
-                )
+                guess = family.least_length(0, longest if guess is None else guess - 1, settings.progress) or guess
     if guess is None:
         raise SolverError(
             f"undecided: no filter of up to {longest} taps was found. Give numtaps to learn what conflicts"
@@ -62,9 +59,7 @@ def shortest(spec: Spec, settings: Settings) -> Shortest:
     while (candidate := verdict(numtaps).candidate) is None:
         undecided += not verdict(numtaps).refutation
         if numtaps >= longest or undecided > 6:
-            raise SolverError(
-                f"undecided: no filter of {guess} to {numtaps} taps could be proven to meet the mask"
-            )
+            raise SolverError(f"undecided: no filter of {guess} to {numtaps} taps could be proven to meet the mask")
         numtaps, stride = min(longest, numtaps + stride), stride + 2 * (stride // 2 + (numtaps > guess + 2))
     stride = 1
     while True:

@@ -117,9 +117,7 @@ def _design(
     if ripple_db is not None:
         half = fields.positive("ripple_db", ripple_db) / 2
         return run(
-            [Mask(band, -half, half) for band in passbands],
-            None if stops else Minimize("peak", stopbands),
-            half,
+            [Mask(band, -half, half) for band in passbands], None if stops else Minimize("peak", stopbands), half
         )
     # The cap is the optimum itself, so it is a fit whose target in the transitions has no lower side.
     return run([], Minimize("deviation", passbands, capped=transitions), None)

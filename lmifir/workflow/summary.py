@@ -50,24 +50,17 @@ def _details(result: Any) -> list[str]:
         where = "" if limit.passed or limit.worst_frequency is None else f" at {limit.worst_frequency:.6g}"
         lines.append(f"  {limit.name} on {fields.span(limit.band)}: {verdicts[limit.passed]}{where}")
     lines += [
-        f"  free gap {fields.span(gap.band)}: peak {gap.peak_db:+.2f} dB at {gap.frequency:.6g}"
-        for gap in result.gaps
+        f"  free gap {fields.span(gap.band)}: peak {gap.peak_db:+.2f} dB at {gap.frequency:.6g}" for gap in result.gaps
     ]
     if result.gains_db:
         lines.append("  floating gain: " + ", ".join(f"{gain:+.3f}" for gain in result.gains_db) + " dB")
-    return (
-        lines
-        + [f"  note: {note}" for note in result.notes]
-        + [f"  warning: {text}" for text in result.warnings]
-    )
+    return lines + [f"  note: {note}" for note in result.notes] + [f"  warning: {text}" for text in result.warnings]
 
 
 def of_design(design: Any, is_shortest: bool) -> str:
     spec = design.spec
     size = f"{design.numtaps} elements" if spec.array else f"{design.numtaps} taps, {spec.phase} phase"
-    ran = ", ".join(
-        filter(None, [f"method {design.method}", f"solver {design.solver}", design.factorization])
-    )
+    ran = ", ".join(filter(None, [f"method {design.method}", f"solver {design.solver}", design.factorization]))
     lines = [f"{design.status}: {size} ({ran})"]
     if is_shortest:
         lines.append("  proven shortest: nothing shorter meets the mask")
@@ -96,7 +89,8 @@ def of_verification(result: Any) -> str:
         lines.append(f"  {result.spec.minimize.kind}: at most {_rounded(result.objective_db, True)} dB")
     if result.optimum_db is not None:
         lines.append(
-            f"  the optimum at this length is {result.optimum_db:.4f} dB: these taps are {result.distance_db:.4f} dB above it"
+            f"  the optimum at this length is {result.optimum_db:.4f} dB: "
+            f"these taps are {result.distance_db:.4f} dB above it"
         )
     if result.fewest_numtaps is not None:
         lines.append(f"  the shortest filter inside this mask has {result.fewest_numtaps} taps")
@@ -122,7 +116,9 @@ def of_grids(grids: Sequence[Any], exact: Any = None) -> str:
                 f"  on {run.points} points its power falls to {run.lowest_power:.3g} at "
                 f"{figure(run.lowest_frequency, '.6g')}, so it has no spectral factor"
             )
-        if exact and exact.bound_db is not None and run.claimed_db is not None:
-            if (short := exact.bound_db - run.claimed_db) > 0:
-                remarks.append(f"  on {run.points} points it claims {short:.3g} dB more than any filter has")
+        bound = exact and exact.bound_db
+        if bound is not None and run.claimed_db is not None and run.claimed_db < bound:
+            remarks.append(
+                f"  on {run.points} points it claims {bound - run.claimed_db:.3g} dB more than any filter has"
+            )
     return "\n".join(["the sampled linear program:", *table(rows), *remarks])

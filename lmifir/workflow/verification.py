@@ -62,9 +62,7 @@ def verify(
     """
     require_spec(spec)
     given = _as_taps(taps)
-    result = _verdict(
-        given, spec, free_gain, None if bits is None else check_bits(bits)
-    )
+    result = _verdict(given, spec, free_gain, None if bits is None else check_bits(bits))
     if fewest_bits:
         # A longer word can fail where a shorter one passes, so every length is tried in turn.
         for count in range(2, MAX_BITS + 1):
@@ -74,9 +72,7 @@ def verify(
                 result = dataclasses.replace(result, fewest_bits=count)
                 break
         else:
-            result = dataclasses.replace(
-                result, notes=(*result.notes, f"no word of up to {MAX_BITS} bits passes")
-            )
+            result = dataclasses.replace(result, notes=(*result.notes, f"no word of up to {MAX_BITS} bits passes"))
     return _with_optimum(result, progress) if optimum else result
 
 
@@ -135,9 +131,7 @@ def _verdict(taps: Taps, spec: Spec, free_gain: bool, bits: int | None) -> Verif
     if spec.phase == "linear" and not np.array_equal(taps, taps[::-1]):
         notes.append("the spec asks for linear phase, and these taps are not exactly symmetric")
     if taps.imag.any() and not is_complex(spec):
-        warnings.append(
-            "the taps are complex, and only the positive frequencies of the spec's bands were checked"
-        )
+        warnings.append("the taps are complex, and only the positive frequencies of the spec's bands were checked")
     if not (spec.mask or findings.limits):
         warnings.append("the spec has no mask, so any taps pass: read the objective")
     return Verification(

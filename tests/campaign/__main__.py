@@ -34,7 +34,7 @@ def main(first=0, last=1000):
             for goal, outcome, was_crossed in rows:
                 counts[outcome] += 1
                 crossed += was_crossed
-                if outcome not in PROVEN or took > TIME_LIMIT / 6:
+                if outcome not in PROVEN or took > TIME_LIMIT / 2:
                     print(f"seed {seed}: {goal}, {outcome}, {took:.0f} s", flush=True)
     total, proven = counts.total(), sum(counts[outcome] for outcome in PROVEN)
     print(*(f"{count:5d} {outcome}" for outcome, count in counts.most_common()), sep="\n")

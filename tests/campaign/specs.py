@@ -115,7 +115,7 @@ def antenna(rng):
 
 def fit(rng, goal, phase):
     """Curves to follow, and responses to equalize."""
-    band, axis = (log_uniform(rng, 0.005, 0.2), rng.choice([1.0, rng.uniform(0.5, 1)])), rng.choice(["linear", "log"])
+    band, axis = ((log_uniform(rng, 0.005, 0.2), rng.choice([1.0, rng.uniform(0.5, 1)])), rng.choice(["linear", "log"]))
     axis, count = str(axis), int(rng.integers(0, 4))
     options = {}
     if count > 1 and rng.random() < 0.5:

@@ -46,13 +46,7 @@ def test_an_extensible_header_and_extra_chunks(saved, code, dtype, scale):
     size = samples.itemsize
     layout = struct.pack("<HHIIHHHHI", 0xFFFE, 1, 8000, 8000 * size, size, 8 * size, 22, 8 * size, 4)
     layout += struct.pack("<I", code) + bytes.fromhex("00001000800000aa00389b71")
-    chunks = {
-        b"JUNK": bytes(28),
-        b"fmt ": layout,
-        b"PEAK": bytes(16),
-        b"data": samples.tobytes(),
-        b"id3 ": b"ab",
-    }
+    chunks = {b"JUNK": bytes(28), b"fmt ": layout, b"PEAK": bytes(16), b"data": samples.tobytes(), b"id3 ": b"ab"}
     body = b"WAVE" + b"".join(key + struct.pack("<I", len(data)) + data for key, data in chunks.items())
     assert read_taps(saved(b"RIFF" + struct.pack("<I", len(body)) + body, "ir.wav")).tolist() == [0.5, -0.25]
 

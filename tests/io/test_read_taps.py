@@ -209,8 +209,7 @@ def test_a_list_broken_into_lines_without_separators_is_read_on_request(saved):
 
 
 @pytest.mark.parametrize(
-    "options",
-    [{"scale": 0}, {"scale": "2"}, {"fraction_bits": 15}, {"fraction_bits": 1, "scale": 1}, {"channel": 0}],
+    "options", [{"scale": 0}, {"scale": "2"}, {"fraction_bits": 15}, {"fraction_bits": 1, "scale": 1}, {"channel": 0}]
 )
 def test_options_that_do_not_apply(saved, options):
     with pytest.raises(SpecError, match="--"):

@@ -46,17 +46,13 @@ def tap_files(suffix):
     taps = [0.5, -0.25] if suffix in (".wav", ".coe") else [0.5, -0.25j]
     samples = [encode_taps(suffix, taps, fs=8000, bits=bits)[0] for bits in (None, 16)]
     if suffix == ".h":
-        samples += [
-            b"#define N 2\nq15_t a[N] = {1, 0x8000}, b[2][1] = {{1}, {2}};\n#define T {0x1p-2, .5f}\n"
-        ]
+        samples += [b"#define N 2\nq15_t a[N] = {1, 0x8000}, b[2][1] = {{1}, {2}};\n#define T {0x1p-2, .5f}\n"]
     if suffix == ".txt":
         samples += [OCTAVE, REW, b",0\n0,0.5\n1,0.2\n", b"2\n0,5\n0,25\n", b"0.5 1 2 3\n4 5 6 7\n8\n"]
         samples += [b"b = [0.5 0.25];\n", b"n,re,im\n0,0.5,1\n1,0.2,1\n", b"fs,2\ntaps,0.5,0.25\n"]
     for options in [{"format": "4"}, {"do_compression": True}] if suffix == ".mat" else []:
         savemat(buffer := io.BytesIO(), {"b": taps}, **options)
-        samples.append(
-            buffer.getvalue() if "format" in options else samples[0][:128] + buffer.getvalue()[128:]
-        )
+        samples.append(buffer.getvalue() if "format" in options else samples[0][:128] + buffer.getvalue()[128:])
     return samples
 
 

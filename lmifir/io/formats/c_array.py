@@ -7,15 +7,7 @@ import numpy as np
 
 from lmifir.errors import SpecError
 from lmifir.io.cells import number, shown
-from lmifir.io.formats.records import (
-    Arrays,
-    Export,
-    Stored,
-    add,
-    check_count,
-    from_matrix,
-    stated_fraction_bits,
-)
+from lmifir.io.formats.records import Arrays, Export, Stored, add, check_count, from_matrix, stated_fraction_bits
 from lmifir.io.text import decode_text
 
 _COMMENT_OR_STRING = re.compile(r'/\*.*?(?:\*/|\Z)|//(?:\\\n|[^\n])*+|"(?:\\.|[^"\\\n])*+"?', re.DOTALL)
@@ -23,9 +15,7 @@ _DECLARATOR = re.compile(
     r"\b([A-Za-z_]\w*+)\s*+((?:\[[^\[\];]{0,80}\]\s*+){0,3})"
     r"(?:(?:[A-Z_][A-Za-z_]*+\s*+(?:\([^=;{}]{0,80}\)\s*+)?)?=\s*+(?=\{)|(?=\{[\s{]*+[-+.\d]))"
 )
-_DECLARATION = re.compile(
-    r"(?m)^[ \t]*+(?:[A-Za-z_][\w:<>]*+[ \t]++){1,8}\w++ *+\[[^\]\n]{0,80}\][^=\n]{0,80}=\s*+\{"
-)
+_DECLARATION = re.compile(r"(?m)^[ \t]*+(?:[A-Za-z_][\w:<>]*+[ \t]++){1,8}\w++ *+\[[^\]\n]{0,80}\][^=\n]{0,80}=\s*+\{")
 _DEFINE = re.compile(r"(?m)^[ \t]*+#[ \t]*+define[ \t]++(\w++)[ \t]++\(?(\d{1,9})[uU]?\)?[ \t]*+$")
 _NO_TAPS = re.compile(r"\{[\s{,]*+(?:0(?:\.0*+)?[fF]?)?[\s},]*+")
 """A buffer that starts as zeros, or a list of strings once those are blanked."""
@@ -34,9 +24,7 @@ _HEX_FLOAT = re.compile(
 )
 _INTEGER = re.compile(r"([-+]?)(0[xX][0-9a-fA-F]{1,16}|0[0-7]{0,22}|[1-9][0-9]{0,19})[uUlL]{0,3}")
 _CAST = re.compile(r"^\(\s*+(?:float|double|float\d\d_t|int\d\d?_t|q\d\d?_t|short|int)\s*+\)\s*+")
-_WORD_TYPE = re.compile(
-    r"\b(?:u?int|[su]|i)(8|16|32|64)(?:_[tT])?\b|\bq(7|15|31)_t\b|\b(short|char|int|long)\b"
-)
+_WORD_TYPE = re.compile(r"\b(?:u?int|[su]|i)(8|16|32|64)(?:_[tT])?\b|\bq(7|15|31)_t\b|\b(short|char|int|long)\b")
 _PAIRS = "lmifir: each row is the real and the imaginary part of a tap"
 _RESERVED = (  # noqa: SIM905
     "alignas alignof and asm auto bool break case catch char class complex const constexpr continue default "
@@ -117,9 +105,7 @@ def _arrays(name: str, sizes: str, kind: str, body: str, line: int, before: str)
     values = np.array(rows, dtype=float)
     declared = re.fullmatch(r"\[\s*(\d{1,9})\s*\]\s*", sizes)
     if declared and len(rows) == 1 and int(declared[1]) != values.size:
-        raise SpecError(
-            f"{shown(name)} is declared with {declared[1]} values and has {values.size}: correct it"
-        )
+        raise SpecError(f"{shown(name)} is declared with {declared[1]} values and has {values.size}: correct it")
     if re.search(r"\b(?:float|float32_t|real32_T|gr_complex)\b", kind):
         with np.errstate(over="ignore"):
             values = values.astype(np.float32).astype(float)

@@ -60,9 +60,7 @@ def _names(table: Table, margin: int, width: int) -> list[str]:
     """From the last title, or from the last comment, where `numpy.savetxt` puts its header."""
     titles = [line for line in table.preamble if not line.is_comment]
     names = trimmed(split(titles[-1], table.separator)[margin:]) if titles else []
-    if len(names) == width or (
-        len(names) > width and table.separator != " " and len(table.rows[0].cells) > 1
-    ):
+    if len(names) == width or (len(names) > width and table.separator != " " and len(table.rows[0].cells) > 1):
         return names
     names = heading_cells(table.preamble[-1], table.separator, width) if table.preamble else []
     return names if len(names) == width > 1 else []
@@ -149,10 +147,7 @@ def _is_index(cells: list[str]) -> bool:
     if len(cells) < 3 and not all(map(is_integer, cells)):
         return False
     try:
-        return any(
-            all(float(cell.replace(",", ".")) == at for at, cell in enumerate(cells, start))
-            for start in (0, 1)
-        )
+        return any(all(float(cell.replace(",", ".")) == at for at, cell in enumerate(cells, start)) for start in (0, 1))
     except ValueError:
         return False
 

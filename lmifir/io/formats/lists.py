@@ -66,9 +66,7 @@ def decode_lists(lines: list[Line]) -> Arrays:
             body.append(following)
         inside, _, after = body[-1].text.partition(closing)
         if not _AFTER.fullmatch(after) or (len(opening["bracket"]) > 1 and closing not in after):
-            raise SpecError(
-                f"line {body[-1].number}: {shown(after)} follows the list: keep one plain list of taps"
-            )
+            raise SpecError(f"line {body[-1].number}: {shown(after)} follows the list: keep one plain list of taps")
         body[-1] = Line(body[-1].number, inside)
         add(arrays, opening["name"] or str(len(arrays)), from_cells(_cells(body, bool(opening["name"]))))
     return arrays
@@ -88,9 +86,7 @@ def _cells(body: list[Line], is_assigned: bool) -> list[tuple[int, str]]:
             cells.append((line.number, cell[0]))
             check_count(len(cells))
     # In MATLAB a semicolon, or the end of a line that is not continued, starts a new row of a matrix.
-    wraps = ";" not in whole and (
-        not is_assigned or all(r.rstrip().endswith((",", "...")) for r in rows[:-1])
-    )
+    wraps = ";" not in whole and (not is_assigned or all(r.rstrip().endswith((",", "...")) for r in rows[:-1]))
     if 1 < len(rows) < len(cells) and not wraps:
         raise SpecError(f"line {body[0].number}: this is a matrix: keep one row or one column of taps")
     return cells

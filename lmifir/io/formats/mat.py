@@ -20,15 +20,7 @@ from numpy.typing import NDArray
 from lmifir.capacity import MAX_FILE_BYTES
 from lmifir.errors import SpecError
 from lmifir.io.formats import sniff
-from lmifir.io.formats.records import (
-    MAX_ARRAYS,
-    Arrays,
-    Export,
-    add,
-    check_shape,
-    from_matrix,
-    without_settings,
-)
+from lmifir.io.formats.records import MAX_ARRAYS, Arrays, Export, add, check_shape, from_matrix, without_settings
 
 _TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
 _MATRIX, _COMPRESSED = 14, 15

@@ -6,15 +6,7 @@ import re
 import numpy as np
 
 from lmifir.errors import SpecError
-from lmifir.io.formats.records import (
-    Arrays,
-    Stored,
-    add,
-    check_shape,
-    from_cells,
-    from_matrix,
-    without_settings,
-)
+from lmifir.io.formats.records import Arrays, Stored, add, check_shape, from_cells, from_matrix, without_settings
 from lmifir.io.table import Line, lines_of
 
 _VARIABLE = re.compile(r"(?m)^# name: .*\n\s*+# type: ")

@@ -88,8 +88,7 @@ def check_length(array: Stored | SpecError, stated: str, where: str) -> Stored |
     """The array, or an error if the file states another number of taps."""
     if isinstance(array, Stored) and re.fullmatch(r"[0-9]{1,9}", stated) and int(stated) != len(array.values):
         return SpecError(
-            f"{where} is {stated}, and there are {len(array.values)} taps: correct it, "
-            "unless the file is cut short"
+            f"{where} is {stated}, and there are {len(array.values)} taps: correct it, unless the file is cut short"
         )
     return array
 
