@@ -32,6 +32,8 @@ _SATURATED = 0.9
 """Once a step raises the levelled error by less than this ratio, the level may move: stray lobes can wait."""
 _DROWNED = 1e-11
 """A levelled error this small is rounding."""
+_IDLE = 2
+"""Steps without a positive levelled error, after which the level counts as far too high."""
 _HIGHEST = 140.0
 """Nepers by which a bound is raised before the fixed bounds alone count as infeasible."""
 
@@ -155,7 +157,7 @@ def solve(program: Program, progress: Progress, *, rough: bool = False) -> Solut
     survey = Survey(program)
     state = survey.settled(dataclasses.replace(program.start, level=Transitions(program).level()))
     reference, worst, stalled, tight = _spread(program, state), math.inf, 0, False
-    last, drowned = 0.0, 0
+    last, drowned, idle = 0.0, 0, 0
     for step in range(1, _STEPS + 1):
         progress.step(f"exchange step {step}")
         marks, before = survey.landmarks(state), state.level
@@ -190,6 +192,11 @@ def solve(program: Program, progress: Progress, *, rough: bool = False) -> Solut
         is_level = worst < max(1, 1.5 * share) or (share > 1e-3 and _SATURATED < last / share < 1.001)
         tight, last = root is not None or is_level, share
         drowned = drowned + 1 if abs(share) < _DROWNED else 0
+        idle = idle + 1 if share < _DROWNED else 0
+        if idle > _IDLE and state.level > program.floor:
+            state = survey.settled(dataclasses.replace(state, level=program.widened(state.level, _REACH)))
+            reference, worst, tight, idle, drowned = _spread(program, state), math.inf, False, 0, 0
+            continue
         if drowned > 5:
             raise TooEasyError("the corridor is too wide for the exchange")
         state = settled

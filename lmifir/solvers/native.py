@@ -64,7 +64,8 @@ class _Newton:
 def solve(problem: Conic, progress: Progress, gap: float = GAP) -> ConicSolution:
     """Raises ArithmeticError on a breakdown, which says nothing about feasibility."""
     rows = sum(len(block.b) for block in problem.blocks)
-    cones = [cone_of(block, 4 / rows) for block in problem.blocks]
+    # A block of one row, such as an energy, carries as much of the dual as a whole band does.
+    cones = [cone_of(block, max(20 / rows, 1 / len(block.b))) for block in problem.blocks]
     y, best, least = np.zeros(len(problem.c)), None, _NEARLY
     try:
         for iteration in range(1, _ITERATIONS + 1):
@@ -100,7 +101,7 @@ def _advance(cones: Sequence[Cone], newton: _Newton, gap: float) -> Floats:
     """One step. Returns the change of `y`."""
     _, _, predicted = newton.solve([cone.target(0, None) for cone in cones])
     length = 1 / max(1, *(cone.shrinkage(step, True) for cone, step in zip(cones, predicted, strict=True)))
-    mu = (1 - length) ** 3 * gap / sum(cone.degree for cone in cones)
+    mu = (1 - length) ** 2 * gap / sum(cone.degree for cone in cones)
     dy, duals, steps = newton.solve([cone.target(mu, step) for cone, step in zip(cones, predicted, strict=True)])
     length = _BOUNDARY / max(_BOUNDARY, *(cone.shrinkage(s, False) for cone, s in zip(cones, steps, strict=True)))
     if not length > 1e-8:

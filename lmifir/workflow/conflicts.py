@@ -47,7 +47,8 @@ def _conflicting(spec: Spec, refutation: Sequence[Evidence]) -> dict[str, Band]:
     heavy = set()
     for evidence in refutation:
         weights = evidence.contradiction.weights()
-        heavy |= {label for label, weight in weights.items() if weight >= _NOTABLE * max(weights.values())}
+        least = _NOTABLE * max(weights.values(), default=0) if evidence.witness.nodes else 0
+        heavy |= {label for label, weight in weights.items() if weight > least}
         heavy |= {
             row.limit for row in evidence.witness.rows if row.limit and row.multiplier > 0 and "slope" in row.limit
         }

@@ -26,6 +26,10 @@ from lmifir.workflow.settings import Settings, blas_threads, settings_for
 _STATED_PAD_DB = 2e-8
 """Added to the objective, so that a check that rounds differently still confirms it."""
 _LONG_SECONDS = 60.0
+_CAPPED = (
+    "at the floor of what float64 taps can hold beside so much gain where the spec is silent: "
+    "cap the free gaps with a mask"
+)
 
 
 def design(
@@ -107,7 +111,8 @@ def _design(spec: Spec, settings: Settings) -> Design:
         found = shortest(masks, settings)
         candidate, numtaps = found.candidate, len(found.candidate.taps)
         if found.shorter is None:
-            reasons.append(f"no shorter filter was found, but it is not proven that {numtaps} taps are the fewest")
+            why = f", since shorter ones are {_CAPPED}" if found.capped else ""
+            reasons.append(f"no shorter filter was found, but it is not proven that {numtaps} taps are the fewest{why}")
         else:
             claims = dataclasses.replace(claims, shorter=[[e.witness for e in group] for group in found.shorter])
     assert numtaps is not None
@@ -142,7 +147,8 @@ def _design(spec: Spec, settings: Settings) -> Design:
             claims = dataclasses.replace(claims, edge=end.edge, edge_bound=end.edge_bound, witnesses=witnesses)
             reach = math.inf if end.edge_bound is None else abs(end.edge_bound - end.edge)
             if end.edge != moving.farthest and reach > moving.resolution:
-                reasons.append("edges just beyond this one could be neither met nor excluded")
+                why = f", since they are {_CAPPED}" if end.capped else ""
+                reasons.append(f"edges just beyond this one could be neither met nor excluded{why}")
     if candidate.effective_numtaps < numtaps:
         notes.append(f"fewer taps would do: all but {candidate.effective_numtaps} are zero")
     claims = dataclasses.replace(claims, taps=candidate.taps, status="feasible" if reasons else "optimal")
@@ -172,10 +178,7 @@ def _why_open(optimum: Optimum) -> str:
     if optimum.at_limit and optimum.at_limit.at_floor:
         return "the objective is at the floor of what float64 taps can hold, so fewer taps would do"
     if optimum.at_limit:
-        return (
-            "the objective is at the floor of what float64 taps can hold beside so much gain where the spec is silent: "
-            "cap the free gaps with a mask, or use fewer taps"
-        )
+        return f"the objective is {_CAPPED}, or use fewer taps"
     if spec.phase == "linear" and spec.polarity != "same" and len(sign_patterns(spec)[0]) > MOST_SIGNED_PASSBANDS:
         return 'there are too many passbands to try every pattern of their signs: set polarity = "same" for a bound'
     return "no lower bound could be proven" if optimum.bound_db is None else "the proven bound is not within the gap"

@@ -25,10 +25,12 @@ _TAME_CAPS = (1.0, 10.0, 1e3, 1e6)
 
 @dataclass(frozen=True)
 class Verdict:
-    """At most one of the two is there."""
+    """At most one of a candidate and a refutation is there."""
 
     candidate: Candidate | None = None
     refutation: Sequence[Evidence] = ()
+    capped: bool = False
+    """Undecided because any filter that meets the mask has more gain in a free gap than float64 taps can carry."""
 
 
 def excludes(evidence: Evidence | None) -> bool:
@@ -58,13 +60,15 @@ def decide(spec: Spec, numtaps: int, settings: Settings, *, quick: bool = False)
     if evidence := crossed_masks(spec) or vanishing_gain(spec, numtaps):
         return Verdict(refutation=[evidence])
     refutation: list[Evidence] = []
+    capped = False
     for signs in sign_patterns(spec):
         verdict = decide_signed(Lowering(spec, numtaps, signs), settings, quick=quick)
         if verdict.candidate:
             return verdict
         refutation += verdict.refutation
+        capped |= verdict.capped
     covered = covers_every_sign(spec, [evidence.witness.signs for evidence in refutation])
-    return Verdict(refutation=refutation if covered else ())
+    return Verdict(refutation=refutation) if covered else Verdict(capped=capped)
 
 
 def decide_signed(lowering: Lowering, settings: Settings, *, quick: bool = False) -> Verdict:
@@ -85,7 +89,7 @@ def decide_signed(lowering: Lowering, settings: Settings, *, quick: bool = False
             if evidence and excludes(evidence):
                 return Verdict(refutation=[evidence])
             if is_capped:
-                break
+                return Verdict(capped=True)
         elif not (candidate and quick) and (not candidate or _is_wild(program, solution)):
             if not roomy and (solution is None or solution.status == "floor"):
                 roomy, padded = True, family.padded_design(settings)
@@ -94,7 +98,11 @@ def decide_signed(lowering: Lowering, settings: Settings, *, quick: bool = False
             candidate = _tamed(lowering, program, engine, settings) or candidate
         if candidate:
             return Verdict(candidate)
-    return Verdict()
+    if program.is_pointwise or not lowering.spec.mask:
+        return Verdict()
+    # Far from feasible, the SDP can lose its way where the masks alone are quickly refuted.
+    masks = dataclasses.replace(lowering.spec, slope=(), max_energy_db=None)
+    return Verdict(refutation=decide_signed(dataclasses.replace(lowering, spec=masks), settings, quick=True).refutation)
 
 
 def _is_wild(program: Program, solution: Solution | None) -> bool:

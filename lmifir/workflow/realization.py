@@ -18,6 +18,8 @@ from lmifir.solvers.engines import Engine
 
 _BACKOFFS = (1.0, 30.0, 1000.0, 30_000.0)
 """Multiples of the margins. The first nearly always does; the last costs about 0.001 dB a bound."""
+_LESS_GAIN = 0.6
+"""The share of a free gap's decibels that is kept when the wider margins do not help."""
 FLOAT32_BACKOFF = _BACKOFFS[2]
 """Leaves an ordinary passband room for the rounding of taps to float32."""
 
@@ -101,4 +103,7 @@ def solve_and_realize(
             break
         if candidate := realize(lowering, tightened, solution, engine, numtaps, progress):
             return first, candidate
+        if leans_on_cap(tightened, solution) and backoff > _BACKOFFS[0]:
+            # The rounding that defeats the proof comes from the gain in the gap, so less of it is allowed.
+            program = dataclasses.replace(program, largest_cap=program.largest_cap**_LESS_GAIN)
     return first, None

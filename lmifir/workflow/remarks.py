@@ -6,11 +6,14 @@ from lmifir._types import Taps
 from lmifir.proof.report import Findings, Peak
 from lmifir.spec import Spec, fields
 from lmifir.spec.fields import TABULATED_NAME
-from lmifir.spec.limits import EQUALITY_TOLERANCE_DB, is_equality, limits_of, mask_limits
-from lmifir.spec.model import curves_of
+from lmifir.spec.limits import EQUALITY_TOLERANCE_DB, is_equality, limits_of, mask_limits, objective_limits
+from lmifir.spec.model import curves_of, whole_range
 
 _VISIBLE_DB = 1e-3
 """A gap that rises less than this above the highest bound is not worth a warning."""
+_NOTCH_DB = 25.0
+"""This far below the deepest cut that an equalizer's target asks for, a dip is worth a warning."""
+_POINTS_PER_TAP = 64
 
 
 def _highest_bound_db(spec: Spec, findings: Findings) -> float | None:
@@ -25,6 +28,28 @@ def _highest_bound_db(spec: Spec, findings: Findings) -> float | None:
     return max(levels, default=None)
 
 
+def _unasked_notch(taps: Taps, spec: Spec, findings: Findings) -> list[str]:
+    """An equalizer may notch outside its bands, and inside an average, without the objective seeing it."""
+    goal = spec.minimize
+    if goal is None or spec.fs is None or not (goal.responses or goal.kind == "band_average"):
+        return []
+    f = np.fft.fftfreq(_POINTS_PER_TAP * len(taps), 1 / spec.fs)
+    gain_db = 20 * np.log10(abs(np.fft.fft(taps, len(f))) + 1e-300)
+    asked = min(float(lim.level_db(lim.knots()).min()) for lim in objective_limits(goal) if lim.side < 0)
+    notch_db = asked + min(findings.gains_db, default=0) - _NOTCH_DB
+    unseen = f >= whole_range(spec)[0]
+    for limit in limits_of(spec):
+        inside = (f >= limit.band[0]) & (f <= limit.band[1]) & (limit.measure == "point")
+        unseen &= ~inside | (limit.side > 0) & (limit.level_db(f) > notch_db + _NOTCH_DB)
+    if not (gain_db[unseen] < notch_db).any():
+        return []
+    at = f[unseen][gain_db[unseen].argmin()]
+    return [
+        f"the gain has a notch below {notch_db:.0f} dB at {at:.6g}, which the objective does not see: "
+        "if that matters, add a mask with min_db or a slope limit there, or allow a wider gap_db"
+    ]
+
+
 def warnings_about(taps: Taps, spec: Spec, findings: Findings, gaps: tuple[Peak, ...]) -> list[str]:
     highest, found = _highest_bound_db(spec, findings), []
     for gap in gaps:
@@ -33,6 +58,7 @@ def warnings_about(taps: Taps, spec: Spec, findings: Findings, gaps: tuple[Peak,
                 f"the free gap {fields.span(gap.band)} peaks at {gap.peak_db:+.2f} dB at {gap.frequency:.6g}, "
                 f"above the highest bound of {highest:+.2f} dB: cap it with a mask if that matters"
             )
+    found += _unasked_notch(taps, spec, findings)
     if spec.array is not None:
         f = np.fft.fftfreq(16 * len(taps) + 1024) * 2
         visible = abs(np.fft.fft(taps, len(f)))[abs(f) <= 2 * spec.array.spacing].max()

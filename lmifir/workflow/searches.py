@@ -27,6 +27,8 @@ class Shortest:
     candidate: Candidate
     shorter: Sequence[Sequence[Evidence]] | None
     """None if fewer taps could be neither found nor excluded."""
+    capped: bool
+    """Whether the gain in a free gap is what left them undecided."""
 
 
 def shortest(spec: Spec, settings: Settings) -> Shortest:
@@ -71,7 +73,8 @@ def shortest(spec: Spec, settings: Settings) -> Shortest:
         numtaps, stride = better, 2 * stride if better == numtaps - stride else 1
         candidate = decide(spec, numtaps, settings).candidate or verdict(numtaps).candidate or candidate
     refutations = [verdict(n).refutation for n in shorter_lengths(spec, numtaps)]
-    return Shortest(candidate, refutations if all(refutations) else None)
+    capped = any(verdict(n).capped for n in shorter_lengths(spec, numtaps))
+    return Shortest(candidate, refutations if all(refutations) else None, capped)
 
 
 @dataclass(frozen=True)
@@ -80,6 +83,8 @@ class Farthest:
     edge: float
     edge_bound: float | None
     evidence: Sequence[Evidence]
+    capped: bool = False
+    """Whether the gain in a free gap is what left the next edge undecided."""
 
 
 def farthest(moving: MovingEdge, numtaps: int, start: Candidate, settings: Settings) -> Farthest:
@@ -94,7 +99,7 @@ def farthest(moving: MovingEdge, numtaps: int, start: Candidate, settings: Setti
         elif verdict.refutation:
             found, beyond = dataclasses.replace(found, edge_bound=trial, evidence=verdict.refutation), trial
         else:
-            beyond = trial
+            found, beyond = dataclasses.replace(found, capped=found.capped or verdict.capped), trial
         if abs(beyond - found.edge) < moving.resolution / 2:
             break
         trial = (found.edge + beyond) / 2

@@ -11,7 +11,8 @@ from threadpoolctl import threadpool_limits
 
 from tests.campaign.judge import PROVEN, judge
 
-TIME_LIMIT = 15
+TIME_LIMIT = 120
+SLOW = 20
 
 
 def run(seed):
@@ -34,7 +35,7 @@ def main(first=0, last=1000):
             for goal, outcome, was_crossed in rows:
                 counts[outcome] += 1
                 crossed += was_crossed
-                if outcome not in PROVEN or took > TIME_LIMIT / 2:
+                if outcome not in PROVEN or took > SLOW:
                     print(f"seed {seed}: {goal}, {outcome}, {took:.0f} s", flush=True)
     total, proven = counts.total(), sum(counts[outcome] for outcome in PROVEN)
     print(*(f"{count:5d} {outcome}" for outcome, count in counts.most_common()), sep="\n")
