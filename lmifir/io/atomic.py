@@ -4,8 +4,8 @@ import errno
 import os
 import secrets
 import stat
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from lmifir.errors import SpecError
@@ -23,19 +23,30 @@ def write_bytes(path: FilePath, data: bytes) -> None:
     SpecError
         If it cannot be written. An old file is then unchanged.
     """
-    with naming(path), _explained():
-        target = _target(path)
-        if target is None:
-            Path(path).write_bytes(data)
-            return
-        with _temporary(target) as temporary:
-            if target.exists():
-                temporary.chmod(stat.S_IMODE(target.stat().st_mode))
-            with temporary.open("wb") as file:
-                file.write(data)
-                file.flush()
-                os.fsync(file.fileno())
-            temporary.replace(target)
+    write_files([(path, data)])
+
+
+def write_files(files: Iterable[tuple[FilePath, bytes]]) -> None:
+    """As `write_bytes`, for files that belong together: none is replaced until all are on the disk."""
+    with ExitStack() as temporaries:
+        renames = []
+        for path, data in files:
+            with naming(path), _explained():
+                target = _target(path)
+                if target is None:
+                    Path(path).write_bytes(data)
+                    continue
+                temporary = temporaries.enter_context(_temporary(target))
+                with temporary.open("wb") as file:
+                    if target.exists():
+                        temporary.chmod(stat.S_IMODE(target.stat().st_mode))
+                    file.write(data)
+                    file.flush()
+                    os.fsync(file.fileno())
+                renames.append((path, temporary, target))
+        for path, temporary, target in renames:
+            with naming(path), _explained():
+                temporary.replace(target)
 
 
 def check_writable(path: FilePath) -> None:
@@ -63,11 +74,12 @@ def _target(path: FilePath) -> Path | None:
 @contextmanager
 def _temporary(target: Path) -> Iterator[Path]:
     temporary = target.with_name(f".lmifir-{secrets.token_hex(8)}.tmp")
-    temporary.touch(exist_ok=False)
     try:
+        temporary.touch(exist_ok=False)
         yield temporary
     finally:
-        temporary.unlink(missing_ok=True)
+        with suppress(OSError):
+            temporary.unlink()
 
 
 @contextmanager

@@ -14,7 +14,7 @@ from lmifir.io import wav
 from lmifir.io.formats import c_array, coe, json_list, mat, npy, plain
 from lmifir.io.formats.records import Export, check_count
 from lmifir.io.text import FilePath, naming
-from lmifir.quantize import as_taps, check_bits, quantize
+from lmifir.quantize import as_taps, check_bits, check_fraction_bits, quantize
 
 _COE_BITS = 16
 _MAX_WAV_RATE = 2**30 - 1
@@ -42,18 +42,29 @@ _ENCODERS: dict[str, Callable[[Export], bytes]] = {
 }
 
 
-def check_format(path: FilePath, *, is_complex: bool = False, fs: float | None = None, bits: int | None = None) -> None:
+def check_format(
+    path: FilePath,
+    *,
+    is_complex: bool = False,
+    fs: float | None = None,
+    bits: int | None = None,
+    fraction_bits: int | None = None,
+) -> None:
     """Raise `SpecError` if no taps of this kind can be written to a file of this name. No file is touched."""
     with naming(path):
-        _check(Path(path).suffix.lower(), is_complex, fs, bits)
+        _check(Path(path).suffix.lower(), is_complex, fs, bits, fraction_bits)
 
 
-def _check(suffix: str, is_complex: bool, fs: float | None, bits: int | None) -> None:
+def _check(suffix: str, is_complex: bool, fs: float | None, bits: int | None, fraction_bits: int | None) -> None:
     if suffix not in _ENCODERS:
         problem = f"taps cannot be written as {suffix!r}" if suffix else "the name has no extension"
         raise SpecError(f"{problem}: use one of {', '.join(_ENCODERS)}")
     if bits is not None:
         check_bits(bits)
+    if fraction_bits is not None:
+        check_fraction_bits(fraction_bits)
+        if bits is None and suffix != ".coe":
+            raise SpecError("fraction_bits (--fraction-bits) needs a word length: give bits (--bits) too")
     rate: object = fs
     if fs is not None and (isinstance(rate, bool) or not isinstance(rate, Real) or not 0 < fs < math.inf):
         raise SpecError(f"fs is {fs!r}: give a positive number")
@@ -80,14 +91,12 @@ def encode_taps(
 ) -> tuple[bytes, Taps]:
     """The bytes that `write_taps` writes for an extension such as ".wav", and the taps that they hold."""
     suffix, values = suffix.lower(), as_taps(taps)
-    _check(suffix, np.iscomplexobj(values), fs, bits)
+    _check(suffix, np.iscomplexobj(values), fs, bits, fraction_bits)
     check_count(len(values))
     if not all(text is None or isinstance(text, str) for text in (name, comment)):
         raise SpecError("name and comment must be strings")
     if bits is None and suffix == ".coe":
         bits = _COE_BITS
-    if bits is None and fraction_bits is not None:
-        raise SpecError("fraction_bits (--fraction-bits) needs a word length: give bits (--bits) too")
     words, shift = None, 0
     with np.errstate(over="ignore"):
         if bits is not None:

@@ -20,7 +20,7 @@ from lmifir.io.text import FilePath, naming, read_bytes
 from lmifir.io.wav import decode_wav, is_wav
 from lmifir.quantize import as_taps, check_fraction_bits
 
-__all__ = ["check_format", "encode_taps", "read_taps", "write_taps"]
+__all__ = ["check_format", "encode_taps", "read_taps", "taps_and_rate", "write_taps"]
 
 _DECODERS: dict[str, Callable[[bytes], Arrays]] = {
     ".json": json_list.decode,
@@ -68,6 +68,19 @@ def read_taps(
     SpecError
         If the file is damaged or ambiguous, or holds an IIR filter.
     """
+    return taps_and_rate(path, name=name, channel=channel, fraction_bits=fraction_bits, scale=scale)[0]
+
+
+def taps_and_rate(
+    path: FilePath,
+    *,
+    name: str | None,
+    channel: int | None,
+    fraction_bits: int | None,
+    scale: float | None,
+    any_scale: bool = False,
+) -> tuple[Taps, float | None]:
+    """The taps, and the sample rate of an impulse response. With `any_scale`, integers need no stated scale."""
     data = read_bytes(path)
     suffix = Path(path).suffix.lower()
     with naming(path):
@@ -76,7 +89,8 @@ def read_taps(
         if is_wav(data) or suffix == ".wav":
             if name is not None or fraction_bits is not None:
                 raise SpecError("a WAV file takes only channel (--channel) and scale (--scale)")
-            stored = Stored(decode_wav(data, channel)[0])
+            samples, fs = decode_wav(data, channel)
+            stored = Stored(samples, fs=fs)
         elif channel is not None:
             raise SpecError("only a WAV file has channels: choose with name (--name) instead")
         else:
@@ -84,7 +98,7 @@ def read_taps(
         check_count(len(stored.values))
         if not len(stored.values):
             raise SpecError("the list of taps is empty: save the taps again")
-        return _scaled(stored, fraction_bits, scale)
+        return _scaled(stored, fraction_bits, scale, any_scale), stored.fs
 
 
 def _choose(arrays: Arrays, name: str | None) -> Stored:
@@ -126,7 +140,7 @@ def _fits_sections(array: Stored | SpecError) -> bool:
     return isinstance(array, Stored) and 0 in (len(array.values) % 5, len(array.values) % 6)
 
 
-def _scaled(stored: Stored, fraction_bits: int | None, scale: float | None) -> Taps:
+def _scaled(stored: Stored, fraction_bits: int | None, scale: float | None, any_scale: bool) -> Taps:
     values = as_taps(stored.values)
     parts = values.view(np.float64)
     if scale is not None:
@@ -142,11 +156,11 @@ def _scaled(stored: Stored, fraction_bits: int | None, scale: float | None) -> T
             raise SpecError("the taps are not integers: leave out fraction_bits (--fraction-bits)")
     elif stored.fraction_bits is not None:
         factor = 2.0 ** -check_fraction_bits(stored.fraction_bits)
-    elif stored.integers and abs(parts).max() > 1:
+    elif stored.integers and abs(parts).max() > 1 and not any_scale:
         raise SpecError(
             f"the taps are integers up to {abs(parts).max():.17g} with no stated scale: give fraction_bits "
-            "(--fraction-bits 15 for Q15) or scale (--scale 1 takes the integers as they are; "
-            "with --free-gain the scale makes no difference, so that will do)"
+            "(--fraction-bits 15 for Q15) or scale (--scale 1 takes the integers as they are), "
+            "or verify with --free-gain, where the scale makes no difference"
         )
     else:
         return values

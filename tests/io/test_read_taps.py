@@ -93,6 +93,7 @@ def test_complex_taps(saved, suffix, text):
     ("suffix", "text"),
     [
         ("txt", "64 -128 64"),
+        ("txt", "64.0 -128.0 64.0"),
         ("txt", "3\n64\n-128\n64\n"),
         ("txt", "6.4e+01\n-1.28e+02\n6.4e+01\n"),
         ("mat", "# name: q\n# type: int16 matrix\n# ndims: 2\n 1 3\n  64\n  -128\n  64\n"),
@@ -110,9 +111,22 @@ def test_integers_need_a_scale(saved, suffix, text):
     assert read_taps(path, scale=1).tolist() == [64, -128, 64]
 
 
-@pytest.mark.parametrize("text", ["1 0 0", "1 -1", "1", "1.0 2.5 1.0"])
+@pytest.mark.parametrize(
+    "text", ["1 0 0", "1 -1", "1", "1\n1\n1\n1", "1.0 2.5 1.0", "1.0 2.0 1.0", "1.0\n2.0\n3.0", "2e0 -6.3e+01 2"]
+)
 def test_small_whole_numbers_and_decimals_need_none(saved, text):
     assert read_taps(saved(text)).tolist() == [float(cell) for cell in text.split()]
+
+
+@pytest.mark.parametrize("text", ["1 2 1", "1.0 64.0 1.0", "1.0-64.0j 1.0"])
+def test_whole_numbers_are_words_if_spelled_so_or_large(saved, text):
+    with pytest.raises(SpecError, match="no stated scale"):
+        read_taps(saved(text))
+
+
+def test_small_floats_still_take_a_scale(saved):
+    assert read_taps(saved("1.0 2.0 1.0"), fraction_bits=2).tolist() == [0.25, 0.5, 0.25]
+    assert read_taps(saved("# lmifir: fraction_bits = 2\n1.0\n2.0\n1.0")).tolist() == [0.25, 0.5, 0.25]
 
 
 def test_a_c_float_has_the_value_that_the_compiler_gives_it(saved):

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.signal import correlate
 
 from lmifir.errors import SpecError
 from lmifir.io.responses import read_response
@@ -35,7 +36,10 @@ def test_an_equalizer_follows_the_curve_that_it_was_made_from(real_files):
 def test_a_room_response_keeps_its_energy(real_files):
     curve, samples = read_response(real_files / "room_ir.wav"), read_taps(real_files / "room_ir.wav")
     mean_power = np.trapezoid(10 ** (np.array(curve.levels_db) / 10), curve.frequencies) / 24_000
-    assert mean_power == pytest.approx(samples @ samples, rel=0.005)  # 0.02 dB, for a sum over 4000 points
+    # The curve starts at 2 Hz, and 0.2% of the energy lies below. Up to x of Nyquist it is x sum_k r_k sinc(k x).
+    x, lags = curve.frequencies[0] / 24_000, np.arange(1 - len(samples), len(samples))
+    below = x * correlate(samples, samples) @ np.sinc(lags * x)
+    assert mean_power == pytest.approx(samples @ samples - below, rel=1e-4)
 
 
 def test_xilinx_files(real_files):

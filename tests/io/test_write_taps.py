@@ -109,3 +109,11 @@ def test_taps_that_do_not_fit_write_nothing(tmp_path, name, taps, options):
 def test_quantize_keeps_as_many_fraction_bits_as_fit(taps, integers, fraction_bits):
     words, shift = quantize(taps, 8)
     assert (words.tolist(), shift) == (integers, fraction_bits)
+
+
+@pytest.mark.parametrize("suffix", [".txt", ".csv", ".dat", ".json", ".npy", ".mat", ".wav", ".coe", ".h", ".c"])
+@pytest.mark.parametrize("taps", [[1], [0], [1, 0, 0], [1] * 6, [1, 2, 1], [1, 2, 3], [2, 1, 1], [100, -200, 100]])
+def test_whole_taps_read_back_with_no_option(tmp_path, suffix, taps):
+    for bits in [None] if suffix == ".wav" else [None, 12]:
+        write_taps(path := tmp_path / f"taps{suffix}", taps, fs=8000, bits=bits)
+        assert read_taps(path).tolist() == taps

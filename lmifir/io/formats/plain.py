@@ -26,6 +26,8 @@ _LABELLED_TAPS = re.compile(r"[A-Za-z_]\w*+\W+(?:[-+]?\d*\.\d+\S*[\s,;]+){2}")
 _DENOMINATOR = re.compile(r"\W*+(?:denominator|feedback|(?:a|den)(?: coefficients)?\W*+$)", re.IGNORECASE)
 _DISPLAY = re.compile(r"Columns? \d+(?: (?:through|and) \d+)?:?|1\.0+e[-+]\d+ +\*")
 _WORD = re.compile(r"(?:0[xX])?[0-9a-fA-F]+")
+_LEAST_WORD = 64
+"""Words that fill 8 bits or more reach this. Smaller whole numbers spelled as floats are taps, such as 1.0 2.0 1.0."""
 
 
 def decode(text: str) -> Arrays:
@@ -46,13 +48,16 @@ def decode(text: str) -> Arrays:
             arrays = _named_rows(table.preamble)
     if is_own(text) and fraction_bits is None:
         return arrays
-    # `numpy.savetxt` and MATLAB's `save -ascii` write integers with a point and an exponent too.
     return {
-        name: Stored(array.values, True, fraction_bits)
-        if isinstance(array, Stored) and (array.values == np.rint(array.values)).all()
-        else array
-        for name, array in arrays.items()
+        name: _as_words(array, fraction_bits) if isinstance(array, Stored) else array for name, array in arrays.items()
     }
+
+
+def _as_words(array: Stored, fraction_bits: int | None) -> Stored:
+    """`numpy.savetxt` and MATLAB's `save -ascii` write fixed-point words with a point and an exponent too."""
+    parts = np.concatenate([array.values.real, array.values.imag])
+    is_scaled = array.integers or fraction_bits is not None or abs(parts).max(initial=0) >= _LEAST_WORD
+    return Stored(array.values, True, fraction_bits) if is_scaled and (parts == np.rint(parts)).all() else array
 
 
 def _refuse_lookalikes(table: Table, lines: list[Line]) -> None:

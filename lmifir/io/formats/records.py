@@ -24,11 +24,12 @@ _FORMULA = re.compile(r'[,;][,;\s"]*(?=[-=+@])')
 
 @dataclass(frozen=True)
 class Stored:
-    """One array as a file holds it: whether as integers, and with the scale that the file states."""
+    """One array as a file holds it: whether as integers, and with the scale and sample rate that the file states."""
 
     values: Taps
     integers: bool = False
     fraction_bits: int | None = None
+    fs: float | None = None
 
 
 Arrays = dict[str, Stored | SpecError]

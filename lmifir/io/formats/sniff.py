@@ -16,5 +16,6 @@ def decode(data: bytes) -> Arrays:
     if c_array.is_c(text):
         return c_array.decode(data)
     if rew.is_impulse(text):
-        return {"taps": Stored(rew.decode_impulse(text)[0])}
+        samples, fs = rew.decode_impulse(text)
+        return {"taps": Stored(samples, fs=fs)}
     return plain.decode(text)
