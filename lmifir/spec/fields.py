@@ -55,7 +55,8 @@ def number(key: str, value: object) -> float:
     except OverflowError:
         result = math.inf
     if not math.isfinite(result):
-        raise SpecError(f"{key} = {show(value)} is not a finite number: give one, or leave {key} out")
+        unbounded = f", or leave {key} out for no bound" if key.startswith(("min_", "max_")) else ""
+        raise SpecError(f"{key} = {show(value)} is not a finite number: give one{unbounded}")
     return result
 
 
@@ -89,7 +90,7 @@ def items(key: str, value: object, example: str) -> list[Any]:
     if isinstance(value, str | bytes | Mapping) or not isinstance(value, Sequence):
         raise SpecError(f"{key} must be a list such as {example}, not {show(value)}")
     if len(value) > MAX_BANDS:
-        raise SpecError(f"{key} has {len(value)} entries and the limit is {MAX_BANDS}")
+        raise SpecError(f"{key} has {len(value)} entries and the limit is {MAX_BANDS}: use fewer")
     return list(value)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from lmifir._types import Band
-from lmifir.capacity import MAX_VERIFIED_TAPS
+from lmifir.capacity import MAX_NUMTAPS, MAX_VERIFIED_TAPS
 from lmifir.errors import SpecError
 from lmifir.spec import fields
 from lmifir.spec.curve import Curve
@@ -24,7 +24,7 @@ def build(kind: type[_Part], table: object, where: str) -> _Part:
         return table
     try:
         if not isinstance(table, Mapping):
-            raise SpecError(f"expected a table of keys, not {fields.show(table)}")
+            raise SpecError(f"expected one table of keys, not {fields.show(table)}")
         known = dataclasses.fields(kind)  # type: ignore[arg-type]
         names = [field.name for field in known]
         for key in table:
@@ -39,6 +39,13 @@ def build(kind: type[_Part], table: object, where: str) -> _Part:
         return kind(**table)
     except SpecError as error:
         raise SpecError(f"{where}: {error}" if where else str(error)) from None
+
+
+def _numtaps(value: object) -> int:
+    try:
+        return fields.whole("numtaps", value, 1, MAX_VERIFIED_TAPS)
+    except SpecError as error:
+        raise SpecError(f"{error} (at most {MAX_NUMTAPS} to design), or leave it out for the shortest filter") from None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -108,7 +115,7 @@ class Spec:
         else:
             store(self, fs=fields.positive("fs", self.fs))
         if self.numtaps is not None:
-            store(self, numtaps=fields.whole("numtaps", self.numtaps, 1, MAX_VERIFIED_TAPS))
+            store(self, numtaps=_numtaps(self.numtaps))
         if not (self.mask or self.minimize or self.slope or self.max_energy_db is not None):
             raise SpecError("the spec asks for nothing: add a [[mask]] or a [minimize] table")
         self._check_bands()

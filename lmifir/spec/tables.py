@@ -1,6 +1,7 @@
 """A spec to and from plain data, as TOML and JSON hold it."""
 
 import dataclasses
+import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -11,6 +12,7 @@ from lmifir.spec.model import Spec, build
 
 FileReader = Callable[[Mapping[str, Any]], Curve]
 """Reads a level given as a table with the key `file`."""
+_QUOTED_LEVEL = re.compile(r"[-+]?(?:\d++(?:[.,]\d*+)?|\.\d++) *+(?:dB)?", re.IGNORECASE)
 
 
 def to_table(value: Any) -> Any:
@@ -33,7 +35,8 @@ def from_table(table: object, read_file: FileReader | None = None) -> Spec:
         raise SpecError(f"a spec is a table of keys, not {fields.show(table)}")
     table = dict(table)
     if "mask" in table:
-        masks = table["mask"] if isinstance(table["mask"], list) else [table["mask"]]
+        given = table["mask"]
+        masks = [given] if isinstance(given, Mapping) else fields.items("mask", given, "[[mask]] tables")
         table["mask"] = [_with_curves(mask, f"mask {k}", read_file) for k, mask in enumerate(masks, 1)]
     if "minimize" in table:
         table["minimize"] = _with_curves(table["minimize"], "minimize", read_file)
@@ -58,6 +61,8 @@ def _with_curves(part: object, where: str, read_file: FileReader | None) -> obje
 
 def _curve(key: str, value: object, axis: Any, read_file: FileReader | None) -> object:
     if isinstance(value, str):
+        if _QUOTED_LEVEL.fullmatch(value):
+            raise SpecError(f"{key} = {fields.show(value)} is text: write the number with no quotes and no unit")
         value = {"file": value}
     if not isinstance(value, Mapping):
         return value
@@ -70,4 +75,7 @@ def _curve(key: str, value: object, axis: Any, read_file: FileReader | None) -> 
         raise SpecError(f'{key} as a table needs a file name, such as {{file = "left.txt", smoothing = 6}}')
     if read_file is None:
         raise SpecError(f"{key} names a file, but this spec must hold its curves as points")
-    return read_file(value)
+    try:
+        return read_file(value)
+    except SpecError as error:
+        raise SpecError(f"{key}: {error}") from None

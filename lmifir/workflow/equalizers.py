@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from lmifir._types import Band
+from lmifir.errors import SpecError
 from lmifir.spec import Curve, Mask, Minimize, Spec, fields
 
 
@@ -28,9 +29,14 @@ def equalizer_spec(
     if band is None:
         low = max(20.0, *(curve.frequencies[0] for curve in curves))
         band = low, min(18_000.0, 0.45 * fs, *(curve.frequencies[-1] for curve in curves))
+        if band[0] >= band[1]:
+            raise SpecError(
+                f"the curves share no frequencies from 20 Hz to {min(18_000, 0.45 * fs):g} Hz: "
+                "give fs (--fs) in Hz, and the band (--band LOW HIGH)"
+            )
     band = fields.interval("band", band)
     for curve in curves:
-        fields.level("the equalizer", curve, "log", [band])
+        fields.level("target" if curve is target else "response", curve, "log", [band])
     if target is None or isinstance(target, Curve):
         f = np.geomspace(*band, 2000)
         level = float(np.mean([response(f) for response in responses]))
