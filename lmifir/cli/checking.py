@@ -1,12 +1,13 @@
 """The commands `verify` and `check`."""
 
+import dataclasses
 from typing import Any
 
 import click
 
 import lmifir
-from lmifir.cli.console import NO, UNDECIDED, YES, Console, reporting
-from lmifir.cli.outputs import Picture, check_outputs, plot_options, write_all
+from lmifir.cli.console import NO, UNDECIDED, YES, Console, Outcome, reporting
+from lmifir.cli.outputs import Picture, check_outputs, plot_options
 
 
 @click.command(short_help="Prove or refute that taps meet a spec.")
@@ -22,25 +23,36 @@ from lmifir.cli.outputs import Picture, check_outputs, plot_options, write_all
 @click.option("--scale", type=float, help="Multiply the stored values by this.")
 @plot_options
 @reporting
-def verify(console: Console, taps_file: str, spec_file: str, plot: str | None, views: list[str], **options: Any) -> int:
+def verify(
+    console: Console, taps_file: str, spec_file: str, plot: str | None, views: list[str], **options: Any
+) -> Outcome:
     """Prove that the taps in the file TAPS meet SPEC at every frequency, or that they do not."""
     from lmifir.io.specs import spec_and_files
+    from lmifir.io.taps import taps_and_rate
 
+    if taps_file.lower().endswith(".toml") and not spec_file.lower().endswith(".toml"):
+        raise lmifir.SpecError(f"{taps_file} is a spec: give the taps first, as in lmifir verify TAPS SPEC")
     picture, (spec, inputs) = Picture(plot, views), spec_and_files(spec_file)
     reading = {key: options.pop(key) for key in ("name", "channel", "fraction_bits", "scale")}
-    taps = lmifir.read_taps(taps_file, **reading)
+    taps, fs = taps_and_rate(taps_file, any_scale=options["free_gain"], **reading)
     check_outputs([plot], [*inputs, taps_file])
+    picture.check_length(len(taps))
     result = lmifir.verify(taps, spec, progress=console.progress, **options)
-    write_all(picture.files(result))
-    console.result(str(result), result.to_json(), result.warnings)
-    return {"passed": YES, "broken": NO}.get(result.status, UNDECIDED)
+    if fs is not None and spec.fs is not None and fs != spec.fs:
+        warning = (
+            f"{taps_file} has a sample rate of {fs:.10g} Hz, and the verdict is for the spec's fs = {spec.fs:.10g}: "
+            "unless that is the same rate in another unit, the bands lie elsewhere when the file is played"
+        )
+        result = dataclasses.replace(result, warnings=(*result.warnings, warning))
+    code = {"passed": YES, "broken": NO}.get(result.status, UNDECIDED)
+    return Outcome(code, str(result), result.to_json(), picture.files(result), result.warnings)
 
 
 @click.command(short_help="Check a certificate from scratch.")
 @click.argument("certificate")
 @reporting
-def check(console: Console, certificate: str) -> int:
+def check(console: Console, certificate: str) -> Outcome:
     """Prove every claim of the file CERTIFICATE from scratch, with no solver."""
     result = lmifir.check(certificate)
-    console.result(str(result), {"holds": result.holds, "claims": result.claims, "reason": result.reason})
-    return YES if result.holds else NO
+    data = {"holds": result.holds, "claims": result.claims, "reason": result.reason}
+    return Outcome(YES if result.holds else NO, str(result), data)

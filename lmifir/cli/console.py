@@ -1,25 +1,41 @@
 """What every command shares: results on standard output, all else on standard error, and the exit codes."""
 
+import contextlib
 import functools
 import json
 import shutil
 import sys
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import click
 
+from lmifir.cli.interrupts import prompt_interrupts
 from lmifir.errors import SolverError, SpecError
 
-YES, NO, BAD_INPUT, UNDECIDED, INTERRUPTED = 0, 1, 2, 3, 130
+YES, NO, BAD_INPUT, UNDECIDED = 0, 1, 2, 3
 _QUIET_SECONDS = 2.0
 """Work that ends sooner shows no progress. Off a terminal it is also the pause between two lines."""
 
 
-def printable(text: str) -> str:
-    """Names from files must not reach a terminal as control codes."""
-    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+@dataclass(frozen=True)
+class Outcome:
+    """All that a command delivers. Nothing is printed or written until it is complete."""
+
+    code: int
+    text: str
+    data: dict[str, Any]
+    files: dict[str, bytes] = field(default_factory=dict)
+    warnings: Sequence[str] = ()
+
+
+def _echo(line: str, *, err: bool = False) -> None:
+    """Names from files must not reach a terminal as control codes, or fail in its encoding."""
+    encoding = (sys.stderr if err else sys.stdout).encoding or "utf-8"
+    line = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in line)
+    click.echo(line.encode(encoding, "backslashreplace").decode(encoding), err=err)
 
 
 class Console:
@@ -46,25 +62,31 @@ class Console:
 
     def remark(self, text: str) -> None:
         self._clear()
-        click.echo(printable(text), err=True)
+        _echo(text, err=True)
 
-    def result(self, text: str, data: dict[str, Any], warnings: Iterable[str] = ()) -> None:
-        """Warnings go to standard error alone, wherever `text` holds them too."""
+    def result(self, outcome: Outcome) -> None:
+        """Warnings go to standard error alone, wherever the text holds them too."""
         self._clear()
-        warnings = [f"warning: {warning}" for warning in warnings]
-        lines = [line for line in text.splitlines() if line.strip() not in warnings]
-        click.echo(json.dumps(data, allow_nan=False) if self._as_json else printable("\n".join(lines)))
-        for warning in warnings:
-            self.remark(warning)
+        text = outcome.text
+        for warning in outcome.warnings:
+            text = text.replace(f"\n  warning: {warning}", "")
+        for line in [json.dumps(outcome.data, allow_nan=False)] if self._as_json else text.split("\n"):
+            _echo(line)
+        for warning in outcome.warnings:
+            self.remark(f"warning: {warning}")
 
     def failure(self, status: str, message: str) -> None:
         self.remark(message if message.startswith(status) else f"{status}: {message}")
         if self._as_json:
-            click.echo(json.dumps({"status": status, "message": message}))
+            print_failure(status, message)
 
 
-def reporting(run: Callable[..., int]) -> Callable[..., int]:
-    """Give a command a console, and turn its failures into exit codes. Exit code 1 is kept for proofs."""
+def print_failure(status: str, message: str) -> None:
+    click.echo(json.dumps({"status": status, "message": message}))
+
+
+def reporting(run: Callable[..., Outcome]) -> Callable[..., int]:
+    """Give a command a console, deliver its outcome, and turn failures into exit codes. Code 1 is kept for proofs."""
 
     @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
     @click.option("-q", "--quiet", is_flag=True, help="Show no progress.")
@@ -72,7 +94,14 @@ def reporting(run: Callable[..., int]) -> Callable[..., int]:
     def command(as_json: bool, quiet: bool, **options: Any) -> int:
         console = Console(as_json, quiet)
         try:
-            return run(console, **options)
+            with prompt_interrupts():
+                from lmifir.io.atomic import write_files
+
+                outcome = run(console, **options)
+            write_files(outcome.files.items())
+            with contextlib.suppress(BrokenPipeError):
+                console.result(outcome)
+            return outcome.code
         except SpecError as error:
             console.failure("error", str(error))
             return BAD_INPUT
@@ -80,8 +109,6 @@ def reporting(run: Callable[..., int]) -> Callable[..., int]:
             console.failure("undecided", str(error))
         except MemoryError:
             console.failure("undecided", "the memory ran out: use fewer taps")
-        except BrokenPipeError:
-            pass
         except Exception as error:
             console.failure("undecided", f"a fault in lmifir, please report it: {error!r}")
         return UNDECIDED

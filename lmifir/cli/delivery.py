@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from lmifir import __version__
-from lmifir.cli.console import NO, YES, Console
-from lmifir.cli.outputs import Picture, check_outputs, json_file, write_all
+from lmifir.cli.console import NO, YES, Console, Outcome
+from lmifir.cli.outputs import Picture, check_outputs, json_file
 from lmifir.errors import InfeasibleError, SolverError, SpecError
 from lmifir.io.export import check_format, encode_taps
 from lmifir.io.text import naming
@@ -39,6 +39,11 @@ def infeasible_json(spec: Spec, error: InfeasibleError) -> dict[str, Any]:
     }
 
 
+def not_written(*paths: str | None) -> list[str]:
+    """An older file of the same name must not be taken for the result."""
+    return [f"there is no filter, so {path} was not written" for path in paths if path is not None]
+
+
 def deliver(
     console: Console,
     spec: Spec,
@@ -49,21 +54,22 @@ def deliver(
     plot: str | None,
     views: Sequence[str],
     **options: Any,
-) -> int:
+) -> Outcome:
     picture = Picture(plot, views)
     encoding = {key: options.pop(key) for key in ("bits", "fraction_bits", "name")}
     if output is not None:
-        check_format(output, is_complex=is_complex(spec), fs=spec.fs, bits=encoding["bits"])
+        words = {key: encoding[key] for key in ("bits", "fraction_bits")}
+        check_format(output, is_complex=is_complex(spec), fs=spec.fs, **words)
     elif any(value is not None for value in encoding.values()):
         raise SpecError("--bits, --fraction-bits and --name describe a tap file: give -o FILE too")
     check_outputs([output, certificate, plot], inputs)
+    picture.check_length(length_of(spec))
     is_float32 = Path(output or "").suffix.lower() == ".wav" and encoding["bits"] is None
     try:
         result = _design(spec, settings_for(progress=console.progress, **options), is_float32)
     except InfeasibleError as error:
-        write_all(json_file(certificate, error.certificate))
-        console.result(f"infeasible: {error}", infeasible_json(spec, error))
-        return NO
+        files = json_file(certificate, error.certificate)
+        return Outcome(NO, f"infeasible: {error}", infeasible_json(spec, error), files, not_written(output, plot))
     files = json_file(certificate, result.certificate) | picture.files(result)
     text, data, warnings = str(result), result.to_json(), list(result.warnings)
     if output is not None:
@@ -77,9 +83,7 @@ def deliver(
             text += f"\n  as rounded in {output}: {_verdict(rounded)}"
             warnings += _rounding_warnings(output, result, rounded)
             data |= {"written": rounded.to_json(), "warnings": warnings}
-    write_all(files)
-    console.result(text, data, warnings)
-    return YES
+    return Outcome(YES, text, data, files, warnings)
 
 
 def _design(spec: Spec, settings: Settings, is_float32: bool) -> Design:
@@ -102,7 +106,9 @@ def _rounding_warnings(output: str, result: Design, rounded: Verification) -> li
     if not rounded.passed:
         broken = [band for band in rounded.bands if band.passed is False]
         worst = min(broken, key=lambda band: band.margin_db, default=None)
-        where = f": {fields.span(worst.band)} is missed by {-worst.margin_db:.3g} dB" if worst else ""
+        causes = [f": {fields.span(worst.band)} is missed by {-worst.margin_db:.3g} dB"] if worst else []
+        causes += [f": {limit.name} is broken" for limit in rounded.limits if limit.passed is False]
+        where = causes[0] if causes else ", as far as can be proven"
         found.append(
             f"as rounded in {output}, the filter no longer passes{where}. An optimum touches its mask: "
             "design for a slightly tighter one, use more bits, or write .txt, which is exact"

@@ -1,12 +1,13 @@
 """The commands `design`, `equalize` and `compare`."""
 
+import re
 from typing import Any
 
 import click
 
 import lmifir
-from lmifir.cli.console import NO, YES, Console, reporting
-from lmifir.cli.outputs import Picture, check_outputs, plot_options, stacked, write_all
+from lmifir.cli.console import NO, YES, Console, Outcome, reporting
+from lmifir.cli.outputs import Picture, check_outputs, plot_options, stacked
 
 _AVERAGES_GAP_DB = 0.2
 """The last tenth of a decibel on band averages is bought with deep combs that the averages do not see."""
@@ -30,7 +31,7 @@ _design_options = stacked(
 @click.command(short_help="Design the best filter for a spec, and prove it.")
 @click.argument("spec_file", metavar="SPEC")
 @_design_options
-def design(console: Console, spec_file: str, **options: Any) -> int:
+def design(console: Console, spec_file: str, **options: Any) -> Outcome:
     """Design the best filter for the TOML file SPEC, and prove it."""
     from lmifir.cli.delivery import deliver
     from lmifir.io.specs import spec_and_files
@@ -48,15 +49,17 @@ def design(console: Console, spec_file: str, **options: Any) -> int:
 @click.option("--per-octave", type=int, help="Equalize band averages: 3 for third octaves, with a gap of 0.2 dB.")
 @click.option("--phase", default="minimum", metavar="[minimum|maximum|linear]", help="Default: minimum.")
 @click.option("--smoothing", type=float, metavar="N", help="Smooth the responses over 1/N octave.")
-@click.option("--column", help="The responses' level column, by name.")
+@click.option("--column", help="The responses' level column: its name, or its position from 0.")
 @click.option("--channel", type=int, help="The channel of WAV responses, from 0.")
 @_design_options
-def equalize(console: Console, files: list[str], target: str | None, **options: Any) -> int:
+def equalize(console: Console, files: list[str], target: str | None, **options: Any) -> Outcome:
     """Design the best equalizer for the measured RESPONSE files. A spec file can say more."""
     from lmifir.cli.delivery import deliver
     from lmifir.workflow.equalizers import equalizer_spec
 
     reading = {key: options.pop(key) for key in ("column", "channel", "smoothing")}
+    if re.fullmatch(r"[0-9]{1,9}", reading["column"] or ""):
+        reading["column"] = int(reading["column"])
     responses = [lmifir.read_response(file, **reading) for file in files]
     level: lmifir.Curve | float | None
     try:
@@ -78,9 +81,9 @@ def equalize(console: Console, files: list[str], target: str | None, **options: 
 @reporting
 def compare(
     console: Console, spec_file: str, points: list[int], plot: str | None, views: list[str], time_limit: float | None
-) -> int:
+) -> Outcome:
     """Design SPEC exactly and by the usual sampled linear program, and show what sampling costs."""
-    from lmifir.cli.delivery import infeasible_json
+    from lmifir.cli.delivery import infeasible_json, not_written
     from lmifir.io.specs import spec_and_files
     from lmifir.spec.edges import plain_spec
     from lmifir.workflow.comparison import sampled_runs
@@ -97,8 +100,6 @@ def compare(
         exact = infeasible_json(spec, error)
         grids = sampled_runs(plain_spec(spec), exact["numtaps"], points, steps) if exact["numtaps"] else ()
         text = f"infeasible: {error}" + (f"\n{of_grids(grids)}" if grids else "")
-        console.result(text, {"exact": exact, "sampled": plain(grids[0]) if grids else None, "grids": plain(grids)})
-        return NO
-    write_all(picture.files(result))
-    console.result(str(result), result.to_json(), result.exact.warnings)
-    return YES
+        data = {"exact": exact, "sampled": plain(grids[0]) if grids else None, "grids": plain(grids)}
+        return Outcome(NO, text, data, warnings=not_written(plot))
+    return Outcome(YES, str(result), result.to_json(), picture.files(result), result.exact.warnings)

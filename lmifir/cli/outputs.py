@@ -1,4 +1,4 @@
-"""The files that a command writes: all checked before the work, and written only once all are ready."""
+"""The files that a command writes: their options, and the checks that come before the work."""
 
 import json
 import os
@@ -50,6 +50,13 @@ class Picture:
     def _format(self) -> str:
         return Path(self.path or "").suffix.lower()[1:]
 
+    def check_length(self, numtaps: int | None) -> None:
+        """Refuse a panel that cannot be drawn before the design is made, not after."""
+        if "zeros" in self.views and numtaps:
+            from lmifir.plot.structure import check_zeros
+
+            check_zeros(numtaps)
+
     def files(self, result: Any) -> dict[str, bytes]:
         if self.path is None:
             return {}
@@ -79,10 +86,3 @@ def check_outputs(outputs: Iterable[str | None], inputs: Sequence[str | Path]) -
             raise SpecError(f"{path} is an input of this command, and would be overwritten: choose another name")
         if any(_same(path, other) for other in paths[:k]):
             raise SpecError(f"{path} is named for two outputs: give each its own file")
-
-
-def write_all(files: dict[str, bytes]) -> None:
-    from lmifir.io.atomic import write_bytes
-
-    for path, data in files.items():
-        write_bytes(path, data)
