@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -37,6 +38,9 @@ _VIEWS: dict[str, Callable[[Axes, Subject], None]] = {
 _WIDTH = 7.0
 _HEIGHTS = {"response": 3.9, "zeros": 3.4}
 """In inches. Other panels are lower."""
+_FILE_SETTINGS: Any = {"pdf.fonttype": 42, "svg.hashsalt": "lmifir"}
+"""Publishers refuse the default Type 3 fonts. With a fixed salt and no date, one result always gives one file."""
+_UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
 def _overview(subject: Subject) -> list[str]:
@@ -51,9 +55,12 @@ def _fill(figure: Figure, subject: Subject, views: Sequence[str]) -> Axes:
     figure.set_size_inches(_WIDTH, max(sum(heights), 3.2))
     grid, panels = figure.add_gridspec(len(views), 1, height_ratios=heights), []
     for k, view in enumerate(views):
-        is_polar = view == "response" and subject.spec.array is not None and not subject.responses
-        panels.append(figure.add_subplot(grid[k], projection="polar" if is_polar else None))
-        _VIEWS[view](panels[-1], subject)
+        panels.append(figure.add_subplot(grid[k]))
+        if view == "response" and subject.spec.array is not None and not subject.responses:
+            panels[-1] = patterns.polar_in_cell(figure, panels[-1], subject)
+        else:
+            _VIEWS[view](panels[-1], subject)
+    figure.align_ylabels([panel for panel in panels if panel.name != "polar"])
     figure.suptitle(subject.title, fontsize=10)
     return panels[0]
 
@@ -74,7 +81,7 @@ def render(result: Any, file_format: str, more_views: Sequence[str] = ()) -> byt
     """The overview of a result, as the bytes of a file."""
     subject, figure, buffer = subject_of(result), Figure(layout="constrained"), io.BytesIO()
     _fill(figure, subject, [*_overview(subject), *dict.fromkeys(more_views)])
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), rc_context(_FILE_SETTINGS):
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(buffer, format=file_format, dpi=150)
+        figure.savefig(buffer, format=file_format, dpi=200, metadata=_UNDATED.get(file_format))
     return buffer.getvalue()

@@ -34,16 +34,19 @@ def _dim_the_rest(ax: Axes, subject: Subject, span: Band) -> None:
 def before_and_after(ax: Axes, subject: Subject) -> None:
     f, shown = subject.grid(subject.span), []
     gain, count = subject.gain_db(f), len(subject.responses)
+    names = [getattr(response, "name", "") or str(k) for k, response in enumerate(subject.responses, 1)]
+    names = [name if names.count(name) == 1 else f"{k}, {name}" for k, name in enumerate(names, 1)]
     for k, response in enumerate(subject.responses):
         before, colour = level_db(response, f), style.SERIES[k % len(style.SERIES)]
-        name = f": {getattr(response, 'name', '') or k + 1}" if 1 < count <= _MOST_NAMED else ""
+        name = f": {names[k]}" if 1 < count <= _MOST_NAMED else ""
         tone = style.ORANGE if count == 1 else colour
         ax.plot(f, before, color=tone, lw=0.8, alpha=1 if count == 1 else 0.35, label="before")
         ax.plot(f, before + gain, color=colour, lw=1.0, zorder=3, label=f"after{name}")
         shown += [before, before + gain]
-    for shift in subject.gains_db or [0.0]:
+    for k, shift in enumerate(subject.gains_db or [0.0]):
+        colour = style.SERIES[k % len(style.SERIES)] if len(subject.gains_db) > 1 else "black"
         shown.append(level_db(_goal(subject).target_db, f) + shift)
-        ax.plot(f, shown[-1], "--", color="black", lw=0.8, zorder=3.2, label="target")
+        ax.plot(f, shown[-1], "--", color=colour, lw=0.8, zorder=3.2, label="target")
     _dim_the_rest(ax, subject, subject.span)
     values = np.array(shown) * _fitted(subject, f)
     ax.set_ylim(*style.padded(np.nanmin(values), np.nanmax(values), 0.1))
@@ -70,19 +73,23 @@ def error(ax: Axes, subject: Subject) -> None:
         if averaged:
             if len(subject.responses) == 1:
                 shown.append(_averages(ax, subject, f, before, style.ORANGE, "before"))
-            shown.append(_averages(ax, subject, f, before + gain, colour, "after"))
+            shown.append(
+                _averages(ax, subject, f, before + gain, colour, "after" if len(subject.responses) < 2 else "")
+            )
         else:
             shown.append((before + gain) * _fitted(subject, f))
-            ax.plot(f, shown[-1], color=colour, lw=0.9, zorder=3)
+            ax.plot(f, shown[-1], color=colour, lw=0.9, zorder=3, label="error" if len(subject.responses) < 2 else None)
     if subject.objective_db is not None and np.isfinite(subject.objective_db) and goal.kind != "squared_error":
-        for band, weight in goal.weighted_bands():
+        for band, weight in zip(goal.bands, goal.weights or [1.0] * len(goal.bands), strict=True):
             shown.append(np.array([-1, 1]) * subject.objective_db / weight)
-            ax.hlines(shown[-1], *band, color=style.GREEN, lw=0.9, ls="-" if averaged else "--")
+            ax.hlines(shown[-1], *band, color=style.GREEN, lw=0.9, ls="--", label="objective")
     if not averaged and len(subject.responses) <= 1:
-        binding = style.binding_of(subject)
+        binding = style.binding_of(subject, subject.span)
         binding = binding[_fitted(subject, binding) == 1]
         offset = level_db((subject.responses or [0.0])[0], binding) - level_db(goal.target_db, binding)
         style.mark_binding(ax, binding, subject.gain_db(binding) + offset - subject.shift_db(0))
     values = np.concatenate(shown)
     ax.set_ylim(*style.padded(max(np.nanmin(values), -120), np.nanmax(values)))
     style.frequency_axis(ax, subject, subject.span, "Band averages (dB)" if averaged else "Error (dB)")
+    if subject.responses:
+        style.legend(ax)

@@ -12,6 +12,7 @@ from lmifir.spec.limits import Limit, mask_limits
 from lmifir.spec.model import whole_range
 
 _RIVALS = (style.ORANGE, style.PURPLE, style.SKY, style.RED)
+_RIVAL_MARKS = {"X": "worst violation", "v": "negative power: no taps"}
 _BELOW_DB = 25.0
 """Room under the lowest bound, to show the lobes."""
 
@@ -47,28 +48,46 @@ def draw_mask(ax: Axes, subject: Subject, span: Band, levels: Band, x: Callable[
         inside = (f >= limit.band[0]) & (f <= limit.band[1])
         at, level = x(f[inside]), limit.level_db(f[inside])
         ax.fill_between(at, level, levels[limit.side > 0], color=style.SHADE, lw=0, zorder=0, label="mask")
-        marker = ("v" if limit.side > 0 else "^") if limit.band[0] == limit.band[1] else ""
-        ax.plot(at, level, color=style.EDGE, lw=0.8, marker=marker, clip_on=not marker)
+        ax.plot(at, level, color=style.EDGE, lw=0.8)
+        if limit.band[0] == limit.band[1]:
+            in_view = (level >= levels[0]) & (level <= levels[1])
+            style.mark(ax, at[in_view], level[in_view], "v" if limit.side > 0 else "^", color=style.EDGE)
         outside[inside] |= limit.side * (gain[inside] - level) > 0
     for limit, shift in _objective_lines(subject):
         held = f[(f >= limit.band[0]) & (f <= limit.band[1])]
         ax.plot(x(held), limit.level_db(held) + shift, "--", color=style.GREEN, lw=0.9, label="objective")
-    for k, (name, power) in enumerate(subject.rivals):
-        values, colour = power(f), _RIVALS[k % len(_RIVALS)]
-        ax.plot(x(f), decibels(values).clip(floor), color=colour, lw=0.8, zorder=2.5, label=name)
-        dips = f[1:][(values[1:] < 0) & (values[:-1] >= 0)]
-        if len(dips):
-            height = np.full(len(dips), levels[0] + 0.03 * (k + 1) * (levels[1] - levels[0]))
-            ax.plot(x(dips), height, "|", color=colour, mew=1.5, zorder=5, label="its power is negative")
+    _draw_rivals(ax, subject, f, levels, x)
     if subject.broken:
-        worst = np.array(subject.broken)
+        worst = np.array([at for at in subject.broken if span[0] <= at <= span[1]])
         ax.plot(x(f), np.where(outside, gain.clip(floor), np.nan), color=style.RED, lw=1.6, zorder=4)
         heights = subject.gain_db(worst).clip(*levels)
-        ax.plot(x(worst), heights, "x", color=style.RED, ms=8, mew=1.8, zorder=5, label="worst violation")
+        style.mark(ax, x(worst), heights, "x", color=style.RED, ms=8, mew=1.8, label="worst violation")
     if not subject.responses:
-        binding = style.binding_of(subject, level_range(subject)[0])
+        binding = style.binding_of(subject, span, (max(levels[0], level_range(subject)[0]), levels[1]))
         style.mark_binding(ax, x(binding), subject.gain_db(binding))
     ax.set_ylim(*levels)
+
+
+def _draw_rivals(ax: Axes, subject: Subject, f: Floats, levels: Band, x: Callable[[Floats], Floats]) -> None:
+    """Each sampled answer in its own colour, with marks where it leaves the mask and where its power is negative."""
+    floor, used = levels[0] if ax.name == "polar" else -np.inf, set()
+    for k, rival in enumerate(subject.rivals):
+        values, colour = rival.power(f), _RIVALS[k % len(_RIVALS)]
+        ax.plot(x(f), decibels(values).clip(floor), color=colour, lw=0.8, zorder=2.5, label=rival.name)
+        starts, stops = np.flatnonzero(np.diff(values < 0, prepend=False, append=False)).reshape(-1, 2).T
+        dips = (f[starts] + f[stops - 1]) / 2
+        inset = 0.035 * (k + 1) * (levels[1] - levels[0])
+        marks = [("v", dips, np.full(len(dips), levels[1] - inset if ax.name == "polar" else levels[0] + inset))]
+        if rival.broken_at is not None and f[0] <= rival.broken_at <= f[-1]:
+            worst = np.array([rival.broken_at])
+            marks.append(("X", worst, decibels(rival.power(worst)).clip(*levels)))
+        for marker, at, heights in marks:
+            if len(at):
+                style.mark(ax, x(at), heights, marker, color=colour, mec="black", mew=0.4, ms=5.5)
+                used.add(marker)
+    for marker, meaning in _RIVAL_MARKS.items():
+        if marker in used:
+            ax.plot([], [], marker, mfc="white", mec="black", mew=0.6, ms=5.5, label=meaning)
 
 
 def gain(ax: Axes, subject: Subject) -> None:
@@ -85,7 +104,7 @@ def passband(ax: Axes, subject: Subject) -> None:
     span = max(low, bands[0][0] - width / 12), min(high, bands[-1][1] + width / 12)
     f = np.concatenate([subject.grid(band) for band in bands])
     levels = [subject.gain_db(f)]
-    levels += [decibels(power(f)) for _, power in subject.rivals]
+    levels += [decibels(rival.power(f)) for rival in subject.rivals]
     for limit in mask_limits(subject.spec):
         if limit.measure == "point":
             levels.append(limit.level_db(f[(f >= limit.band[0]) & (f <= limit.band[1])]))

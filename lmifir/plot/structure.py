@@ -10,6 +10,8 @@ from lmifir.plot.subject import Subject
 _MOST_STEMS = 128
 _MOST_ZEROS = 2048
 """The zeros are eigenvalues of a matrix of this order."""
+_FARTHEST_ZERO = 4.0
+"""One tiny first tap makes a zero so far out that the unit circle would shrink to a dot."""
 _DELAY_RANGE_DB = 30.0
 """Further below the peak the delay is left blank: at a zero it has no meaning."""
 
@@ -26,11 +28,19 @@ def taps(ax: Axes, subject: Subject) -> None:
     style.legend(ax)
 
 
+def check_zeros(numtaps: int) -> None:
+    if numtaps > _MOST_ZEROS:
+        raise SpecError(f"zeros are drawn for up to {_MOST_ZEROS} taps, not {numtaps}: leave that view out")
+
+
 def zeros(ax: Axes, subject: Subject) -> None:
     values = subject.taps
-    if len(values) > _MOST_ZEROS:
-        raise SpecError(f"zeros are drawn for up to {_MOST_ZEROS} taps, not {len(values)}: leave that view out")
+    check_zeros(len(values))
     roots = np.roots(np.trim_zeros(np.where(abs(values) > 1e-100 * abs(values).max(), values, 0)))
+    roots, hidden = roots[abs(roots) <= _FARTHEST_ZERO], np.count_nonzero(abs(roots) > _FARTHEST_ZERO)
+    if hidden:
+        note = f"{hidden} more beyond radius {_FARTHEST_ZERO:g}"
+        ax.text(0.99, 0.02, note, transform=ax.transAxes, ha="right", va="bottom", fontsize=8)
     circle = np.exp(2j * np.pi * np.linspace(0, 1, 361))
     ax.plot(circle.real, circle.imag, color=style.EDGE, lw=0.6)
     ax.plot(roots.real, roots.imag, "o", ms=4, mfc="none", mec=style.BLUE, mew=0.9)

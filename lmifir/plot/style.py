@@ -1,5 +1,7 @@
 """Colours, axes and legends that every picture shares."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, MultipleLocator, NullFormatter
@@ -19,6 +21,7 @@ def frame(ax: Axes, xlabel: str, ylabel: str) -> None:
     ax.set_xlabel(xlabel, fontsize=9)
     ax.set_ylabel(ylabel, fontsize=9)
     ax.tick_params(labelsize=8)
+    ax.spines[:].set_zorder(3.8)
     ax.grid(True, color="0.5", alpha=0.25, linewidth=0.5)
 
 
@@ -43,9 +46,10 @@ def padded(low: float, high: float, share: float = 0.15) -> Band:
     return low - room, high + room
 
 
-def legend(ax: Axes, *, below: bool = False) -> None:
-    """Outside the axes, where it hides nothing. Labels stay plain text, whatever a file's name holds."""
-    entries = dict(zip(*ax.get_legend_handles_labels()[::-1], strict=True))
+def legend(ax: Axes, *, of: Axes | None = None, below: float | None = None) -> None:
+    """Above the axes, or under the height `below`. Labels stay plain text, whatever a file's name holds."""
+    handles, names = (of or ax).get_legend_handles_labels()
+    entries = {name: handles[names.index(name)] for name in names}
     if len(entries) < 2:
         return
     labels = ["".join(c if c.isprintable() else " " for c in label)[:48] for label in entries]
@@ -53,7 +57,8 @@ def legend(ax: Axes, *, below: bool = False) -> None:
         entries.values(),
         labels,
         loc="upper center" if below else "lower center",
-        bbox_to_anchor=(0.5, 0.13 if below else 1.0),
+        bbox_to_anchor=(0.5, below or 1.0),
+        borderaxespad=3.6 if below else 0.2,
         ncols=5 if max(map(len, labels)) < 20 else 3,
         fontsize=8,
         frameon=False,
@@ -63,12 +68,19 @@ def legend(ax: Axes, *, below: bool = False) -> None:
         text.set_usetex(False)
 
 
+def mark(ax: Axes, x: Floats, y: Floats, marker: str, **look: Any) -> None:
+    """Marks show whole at the edge of the axes too, so all must lie within them."""
+    if len(x):
+        ax.plot(x, y, marker, zorder=5, clip_on=False, in_layout=False, **look)
+
+
 def mark_binding(ax: Axes, x: Floats, levels_db: Floats) -> None:
-    if 0 < len(x) <= _MOST_MARKS:
-        ax.plot(x, levels_db, "o", ms=3, mfc="white", mec="black", mew=0.7, zorder=4, label="binds the optimum")
+    if len(x) <= _MOST_MARKS:
+        mark(ax, x, levels_db, "o", ms=3, mfc="white", mec="black", mew=0.7, label="binds the optimum")
 
 
-def binding_of(subject: Subject, floor_db: float = -np.inf) -> Floats:
-    """Without the zeros of the gain, which bind too but lie below any picture."""
+def binding_of(subject: Subject, span: Band, levels: Band = (-np.inf, np.inf)) -> Floats:
+    """Those in view. The zeros of the gain bind too, but lie below any picture."""
     f = np.array(subject.binding, dtype=float)
-    return np.asarray(f[subject.gain_db(f) > floor_db])
+    gain = subject.gain_db(f)
+    return np.asarray(f[(f >= span[0]) & (f <= span[1]) & (gain > levels[0]) & (gain < levels[1])])

@@ -25,6 +25,16 @@ def decibels(power: Floats) -> Floats:
     return np.asarray(10 * np.log10(np.maximum(power, 1e-300)))
 
 
+@dataclass(frozen=True)
+class Rival:
+    """The answer of one sampled linear program."""
+
+    name: str
+    power: Callable[[Floats], Floats]
+    broken_at: float | None
+    lowest_at: float | None
+
+
 @dataclass(frozen=True, eq=False)
 class Subject:
     spec: Spec
@@ -35,8 +45,7 @@ class Subject:
     binding: Sequence[float] = ()
     broken: Sequence[float] = ()
     """The worst frequency of every limit that is proven broken."""
-    rivals: Sequence[tuple[str, Callable[[Floats], Floats]]] = ()
-    """The name and the power of each sampled answer."""
+    rivals: Sequence[Rival] = ()
 
     @cached_property
     def limits(self) -> list[Limit]:
@@ -74,6 +83,7 @@ class Subject:
         count = int(_POINTS_PER_TAP * periods * len(self.taps) * (band[1] - band[0]) / (whole[1] - whole[0]))
         parts: list[Any] = [np.linspace(*band, min(max(count, _LEAST_POINTS), 400_000)), self.broken]
         parts += [limit.knots() for limit in self.limits]
+        parts += [[rival.lowest_at] for rival in self.rivals if rival.lowest_at is not None]
         if self.is_log and band[0] > 0:
             parts.append(np.geomspace(*band, _LEAST_POINTS))
         f = np.unique(np.concatenate(parts))
@@ -109,8 +119,12 @@ def subject_of(result: Any) -> Subject:
     grids, result = getattr(result, "grids", ()), getattr(result, "exact", result)
     spec = plain_spec(result.spec, getattr(result, "edge", None))
     title = f"{result.status.capitalize()}: {result.numtaps} {'elements' if spec.array else 'taps'}"
+    if getattr(result, "bits", None):
+        title += f" of {result.bits} bits"
     if result.objective_db is not None:
         title += f", {spec.minimize and spec.minimize.kind.replace('_', ' ')} {result.objective_db:.3f} dB"
+    if getattr(result, "edge", None) is not None:
+        title += f", {result.spec.minimize.kind.replace('_', ' ')} {result.edge:.6g}"
     broken = [check.worst_frequency for check in (*result.bands, *result.limits) if check.passed is False]
     return Subject(
         spec,
@@ -120,5 +134,10 @@ def subject_of(result: Any) -> Subject:
         result.gains_db,
         () if grids else getattr(result, "binding", ()),
         [f for f in broken if f is not None],
-        [(f"sampled LP, {run.points} points", run._power) for run in grids if run._power],
+        [_rival(run) for run in grids if run._power],
     )
+
+
+def _rival(run: Any) -> Rival:
+    claim = "" if run.claimed_db is None else f": claims {run.claimed_db:.2f} dB".replace("-", "\N{MINUS SIGN}")
+    return Rival(f"LP on {run.points} points{claim}", run._power, run.violation_frequency, run.lowest_frequency)
