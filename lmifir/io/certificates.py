@@ -6,8 +6,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from lmifir.errors import SpecError
-from lmifir.io.text import read_text
-from lmifir.proof.certificate import Certificate, Check, examine
+from lmifir.io.text import naming, read_text
+from lmifir.proof.certificate import Certificate, Check
+from lmifir.proof.claims import examine
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -16,6 +17,13 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     if len(table) < len(pairs):
         raise ValueError("a key is repeated")
     return table
+
+
+def _parsed(data: object) -> Certificate:
+    try:
+        return Certificate.from_json(data)
+    except RecursionError:
+        raise SpecError("its lists are nested far deeper than those of any certificate") from None
 
 
 def check(certificate: Mapping[str, Any] | str | os.PathLike[str]) -> Check:
@@ -37,13 +45,11 @@ def check(certificate: Mapping[str, Any] | str | os.PathLike[str]) -> Check:
         The certificate is malformed.
     """
     if not isinstance(certificate, str | os.PathLike):
-        return examine(Certificate.from_json(certificate))
+        return examine(_parsed(certificate))
     text = read_text(certificate)
-    try:
+    with naming(certificate):
         try:
             data = json.loads(text, object_pairs_hook=_without_repeats)
         except (ValueError, RecursionError) as error:
             raise SpecError(f"not valid JSON: {error}") from None
-        return examine(Certificate.from_json(data))
-    except SpecError as error:
-        raise SpecError(f"{os.fspath(certificate)}: {error}") from None
+        return examine(_parsed(data))

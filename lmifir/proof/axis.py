@@ -6,6 +6,7 @@ A response has period 2 in `f`, so one `f` can stand for several frequencies or 
 """
 
 import bisect
+import functools
 import math
 from dataclasses import dataclass
 
@@ -73,6 +74,16 @@ class Axis:
 def curve_db(limit: Limit, position: arb) -> arb:
     """The sum of a limit's curves at a place in its band."""
     return sum((sign * _on_curve(curve, position) for sign, curve in limit.curves), arb(0))
+
+
+def highest_db(limit: Limit) -> arb:
+    """An upper bound on the sum of a limit's curves over its band.
+
+    Each curve is highest at a corner. Their sum need not be: one axis may be linear and the other logarithmic.
+    """
+    knots = [arb(knot) for knot in limit.knots()]
+    tops = (functools.reduce(arb.max, (sign * _on_curve(curve, x) for x in knots)) for sign, curve in limit.curves)
+    return sum(tops, arb(0))
 
 
 def piece_at(curve: Curve, position: float) -> int:

@@ -5,6 +5,7 @@ A ball encloses the true value, and a comparison of balls is true only where it 
 
 import functools
 import math
+import threading
 from collections.abc import Callable, Iterable
 from typing import Any, ParamSpec, TypeVar
 
@@ -15,6 +16,8 @@ from numpy.typing import NDArray
 PRECISION = 192
 """Bits in a ball's midpoint: enough to see 400 dB below a filter's peak. It affects sharpness, never truth."""
 
+_PRECISION_LOCK = threading.RLock()
+"""Flint has one precision for the whole process, so proofs in different threads take turns."""
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 
@@ -24,7 +27,7 @@ def precise(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Re
 
     @functools.wraps(function)
     def wrapped(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Result:
-        with ctx.workprec(PRECISION):
+        with _PRECISION_LOCK, ctx.workprec(PRECISION):
             return function(*args, **kwargs)
 
     return wrapped

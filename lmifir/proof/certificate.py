@@ -1,6 +1,5 @@
-"""A certificate: a spec, taps and witnesses, with the claims that they support, and the check of those claims."""
+"""A certificate: a spec, taps and witnesses, with the claims that they support, and its form in JSON."""
 
-import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -8,15 +7,10 @@ from typing import Any
 import numpy as np
 
 from lmifir._types import Taps
-from lmifir.capacity import MAX_NUMTAPS, MAX_VERIFIED_TAPS
+from lmifir.capacity import MAX_VERIFIED_TAPS
 from lmifir.errors import SpecError
-from lmifir.proof.farkas import Contradiction, UnusableWitness, covers_every_sign
-from lmifir.proof.masks import Examination
-from lmifir.proof.witness import Witness, as_list, as_table
+from lmifir.proof.witness import Witness, as_list, as_table, only_keys
 from lmifir.spec import Spec, fields
-from lmifir.spec.edges import moving_edge
-from lmifir.spec.limits import objective_limits
-from lmifir.spec.model import is_complex, length_of
 from lmifir.spec.tables import from_table, to_table
 
 FORMAT = "lmifir-certificate-1"
@@ -56,6 +50,7 @@ class Certificate:
         table = as_table("a certificate", data)
         if table.get("format") != FORMAT:
             raise SpecError(f"format is {fields.show(table.get('format'))}, and this version reads {FORMAT!r}")
+        only_keys("a certificate", table, ("format", "status", "spec", "taps", "witnesses", "shorter", *_NUMBERS))
         for key in ("status", "spec", "taps", "objective_db", "bound_db", "witnesses"):
             if key not in table:
                 raise SpecError(f"the key {key} is missing")
@@ -112,134 +107,9 @@ class Check:
         return "\n".join([verdict, *(f"  proven: {claim}" for claim in self.claims)])
 
 
-class _Unproven(Exception):
-    pass
-
-
-def _require(condition: object, otherwise: str) -> None:
-    if not condition:
-        raise _Unproven(otherwise)
-
-
-def examine(certificate: Certificate) -> Check:
-    """Prove every claim of a certificate from scratch."""
-    claims: list[str] = []
-    try:
-        if certificate.status == "infeasible":
-            _check_infeasible(certificate, claims)
-        else:
-            _check_design(certificate, claims)
-    except (_Unproven, ArithmeticError) as error:
-        return Check(False, tuple(claims), str(error))
-    except UnusableWitness as error:
-        return Check(False, tuple(claims), f"a witness does not fit the spec: {error}")
-    return Check(True, tuple(claims))
-
-
-def _excludes(
-    spec: Spec, numtaps: int, witnesses: Sequence[Witness], objective_db: float = 0.0, loosened_db: float = 0.0
-) -> bool:
-    _require(numtaps <= MAX_NUMTAPS or not any(w.nodes for w in witnesses), "the filter is too long for a witness")
-    proofs = [Contradiction(spec, numtaps, witness) for witness in witnesses]
-    return covers_every_sign(spec, [proof.signs for proof in proofs if proof.holds(objective_db, loosened_db)])
-
-
-def _filters(spec: Spec) -> str:
-    if spec.phase != "linear":
-        return "complex filter" if is_complex(spec) else "real filter"
-    return "symmetric filter" + (" with passbands of one sign" if spec.polarity == "same" else "")
-
-
-def _check_infeasible(certificate: Certificate, claims: list[str]) -> None:
-    spec, missing = dataclasses.replace(certificate.spec, minimize=None), certificate.missing_db or 0.0
-    others = [
-        getattr(certificate, key) for key in ("taps", "objective_db", "bound_db", "edge", "edge_bound", "shorter")
-    ]
-    _require(all(value is None for value in others), "it calls the spec infeasible, and yet describes a design")
-    _require(missing >= 0, "missing_db is negative")
-    numtaps = length_of(spec)
-    if numtaps is None:
-        # With no nodes and no limit on energy, a witness for one tap makes no use of the length.
-        _require(not any(w.nodes for w in certificate.witnesses), "its witness is for one length only")
-        spec = dataclasses.replace(spec, max_energy_db=None)
-    length = f"{numtaps} taps" if numtaps else "any length"
-    claim = f"no {_filters(spec)} of {length} meets the mask, even with every bound loosened by {missing:.6g} dB"
-    _require(
-        _excludes(spec, numtaps or 1, certificate.witnesses, loosened_db=missing), f"it is not proven that {claim}"
-    )
-    claims.append(claim)
-
-
-def _check_design(certificate: Certificate, claims: list[str]) -> None:
-    spec, taps = certificate.spec, certificate.taps
-    if taps is None:
-        raise _Unproven("it has no taps")
-    _require(length_of(spec) in (None, len(taps)), f"it has {len(taps)} taps and its spec asks for {length_of(spec)}")
-    _require(is_complex(spec) or not taps.imag.any(), "its taps are complex and its spec asks for real ones")
-    _require(spec.phase != "linear" or np.array_equal(taps, taps[::-1]), "its taps are not symmetric")
-    _require(certificate.missing_db is None, "it has taps, and yet says that decibels are missing")
-    closed = []
-    if (edge := moving_edge(spec)) is not None and certificate.edge is not None:
-        outwards = 1 if edge.upper else -1
-        _require(outwards * edge.start <= outwards * certificate.edge, "its edge is inside the spec's own band")
-        spec = edge.at(certificate.edge)
-    else:
-        _require(certificate.edge is None and certificate.edge_bound is None, "it states an edge that nothing moves")
-    findings = Examination(taps, spec).findings()
-    _require(findings.verdict, "its taps are not proven to meet the mask")
-    claims.append(f"the {len(taps)} taps meet the mask at every frequency")
-    if edge is not None and certificate.edge is not None:
-        claims[-1] += f", with the edge at {certificate.edge:.10g}"
-        if certificate.edge_bound is not None:
-            claim = f"no {_filters(spec)} of {len(taps)} taps does with the edge at {certificate.edge_bound:.10g}"
-            _require(
-                _excludes(edge.at(certificate.edge_bound), len(taps), certificate.witnesses),
-                f"it is not proven that {claim}",
-            )
-            claims.append(claim)
-        reach = None if certificate.edge_bound is None else abs(certificate.edge_bound - certificate.edge)
-        closed.append(certificate.edge == edge.farthest or (reach is not None and reach <= edge.resolution))
-    elif objective_limits(spec.minimize) or edge is not None:
-        closed.append(_check_objective(certificate, findings.objective_db, len(taps), claims))
-    if not objective_limits(spec.minimize):
-        _require(certificate.objective_db is None and certificate.bound_db is None, "its spec has no objective in dB")
-    if certificate.shorter is not None:
-        _check_shortest(certificate.spec, len(taps), certificate.shorter, claims)
-    if length_of(spec) is None:
-        closed.append(certificate.shorter is not None)
-    _require(certificate.status != "optimal" or (closed and all(closed)), "it says optimal, and its bounds do not meet")
-
-
-def _check_objective(certificate: Certificate, achieved_db: float | None, numtaps: int, claims: list[str]) -> bool:
-    """Returns whether the objective and its bound are within the stated gap."""
-    spec, objective, bound = certificate.spec, certificate.objective_db, certificate.bound_db
-    if objective is None or achieved_db is None:
-        raise _Unproven("it does not state the objective")
-    _require(
-        achieved_db <= objective, f"its taps reach {achieved_db:.9f} dB, not the {objective:.9f} dB that it states"
-    )
-    claims.append(f"their objective is at most {objective:.6f} dB")
-    if bound is None:
-        return False
-    claim = f"no {_filters(spec)} of {numtaps} taps inside the mask is below {bound:.6f} dB"
-    trivial = is_absolute_error(spec) and bound <= 0
-    _require(trivial or _excludes(spec, numtaps, certificate.witnesses, bound), f"it is not proven that {claim}")
-    claims.append(claim)
-    return certificate.gap_db is not None and objective - bound <= certificate.gap_db
-
-
 def is_absolute_error(spec: Spec) -> bool:
     """Whether the objective cannot be negative, so that 0 is a bound with no witness."""
     return spec.minimize is not None and spec.minimize.kind in ("deviation", "band_average")
-
-
-def _check_shortest(spec: Spec, numtaps: int, shorter: Sequence[Sequence[Witness]], claims: list[str]) -> None:
-    """Zeros added to a filter keep its gain; for symmetric taps they come in pairs."""
-    spec, lengths = dataclasses.replace(spec, minimize=None), shorter_lengths(spec, numtaps)
-    claim = f"no {_filters(spec)} of fewer than {numtaps} taps meets the mask"
-    proven = len(shorter) == len(lengths) and all(_excludes(spec, n, w) for n, w in zip(lengths, shorter, strict=True))
-    _require(proven, f"it is not proven that {claim}")
-    claims.append(claim)
 
 
 def shorter_lengths(spec: Spec, numtaps: int) -> list[int]:

@@ -15,7 +15,7 @@ from dataclasses import dataclass
 
 from flint import acb, arb, fmpq
 
-from lmifir.proof.axis import Axis, curve_db
+from lmifir.proof.axis import Axis, curve_db, highest_db
 from lmifir.proof.balls import exact, from_db, precise, total
 from lmifir.proof.functionals import Functional, dimension
 from lmifir.proof.integrals import moments_of
@@ -67,6 +67,8 @@ class Contradiction:
         self._functional = None
         if witness.nodes:
             self._functional = Functional(spec, numtaps, [self._axis.ball(f) for f in witness.nodes])
+        self._moments: dict[object, list[acb]] = {}
+        self._peaks: dict[str, arb] = {}
         self._constant = arb(0)
         self._named: list[tuple[arb, _Bound]] = []
         self._values: list[tuple[arb, list[_Bound], list[_Bound]]] = []
@@ -96,6 +98,8 @@ class Contradiction:
             elif isinstance(limit, SlopeLimit):
                 self._add_slope(limit, row)
             elif limit.measure == "point":
+                if self._linear and limit.role == "squared":
+                    raise UnusableWitness(f"{limit.label} is no linear limit on the amplitude")
                 scales = self._scales(limit, row.position)
                 if not scales:
                     raise UnusableWitness(f"{row.position} is not in the band of {limit.label}")
@@ -114,7 +118,9 @@ class Contradiction:
 
     def _add_measure(self, limit: Limit, row: Row) -> list[acb]:
         """Returns the moments that are still to be added."""
-        moments, multiplier = moments_of(limit, self._axis, self._numtaps - 1), arb(row.multiplier)
+        if (key := (limit.bands, limit.curves, limit.measure)) not in self._moments:
+            self._moments[key] = moments_of(limit, self._axis, self._numtaps - 1)
+        moments, multiplier = self._moments[key], arb(row.multiplier)
         self._named.append((multiplier, _Bound(limit, from_db(arb(total(limit.constants_db))))))
         if not self._linear:
             return [moment * multiplier * limit.side for moment in moments]
@@ -189,15 +195,15 @@ class Contradiction:
         level = from_db(arb(total(limit.constants_db)))
         if limit.measure == "taps":
             return [level * self._numtaps]
-        if limit.measure == "mean":
+        widths = [self._axis.ball(b[1]) - self._axis.ball(b[0]) for b in limit.bands if self._axis.aliases(position, b)]
+        if limit.measure == "mean" and widths:
             if self._linear or self._axis.spacing is not None:
                 return []
-            # The mean is of R over the curves, which are highest at a corner.
-            highest_db = functools.reduce(arb.max, (curve_db(limit, arb(knot)) for knot in limit.knots()))
-            level *= from_db(highest_db) * (self._axis.ball(limit.band[1]) - self._axis.ball(limit.band[0]))
+            if limit.label not in self._peaks:
+                self._peaks[limit.label] = from_db(highest_db(limit))
+            level *= self._peaks[limit.label] * widths[0]
         # On an arc of width u <= 1, Videnskii's inequality gives |R'| <= 8 d^2 max(R) / u for degree d >= 2,
         # so the integral of R >= 0 over the arc is at least u max(R) / (16 d^2).
-        widths = [self._axis.ball(b[1]) - self._axis.ball(b[0]) for b in limit.bands if self._axis.aliases(position, b)]
         return [level * 16 * max(self._numtaps - 1, 2) ** 2 / width.min(arb(1)) for width in widths]
 
     @precise
@@ -255,9 +261,18 @@ class Contradiction:
             yield label, low_end.max(high_end) if low_end.is_finite() and high_end.is_finite() else arb("nan")
 
 
+def _count_passbands(spec: Spec) -> int:
+    return len(passbands(limits_of(spec))) if spec.phase == "linear" else 0
+
+
+def most_witnesses(spec: Spec) -> int:
+    """One for each pattern of signs is all that a proof can need."""
+    return 1 << min(_count_passbands(spec), _MOST_PASSBANDS)
+
+
 def covers_every_sign(spec: Spec, assumed: Sequence[tuple[int, ...]]) -> bool:
     """Whether witnesses that assume these signs speak of every filter. Negating the taps negates every sign."""
-    count = len(passbands(limits_of(spec))) if spec.phase == "linear" else 0
+    count = _count_passbands(spec)
     if any(sum(map(abs, signs)) <= 1 for signs in assumed):
         return True
     if spec.polarity != "same" and count > _MOST_PASSBANDS:

@@ -12,7 +12,7 @@ from flint import acb, arb
 
 from lmifir.proof.axis import Axis
 from lmifir.proof.balls import nearest
-from lmifir.proof.models import ORDER, ROUNDING
+from lmifir.proof.models import ORDER, ROUNDING, UNDERFLOW
 from lmifir.proof.series import Series
 from lmifir.proof.weights import pieces_of, weight_models
 from lmifir.spec.limits import Limit
@@ -52,6 +52,7 @@ def _weighted(limit: Limit, axis: Axis, degree: int) -> list[acb]:
         sums = (2 * radius[:, None] * phases * series).sum(axis=0)
         # |argument| <= pi/2, so the series is majorized by 5. A phase is k products, of 5 roundoffs each.
         bounds = 10 * (radius @ error + ROUNDING * (3 + lags / 64) * (radius @ models.norm))
+        bounds += UNDERFLOW * (len(part) + models.norm.sum())
         integrals = [
             so_far + complex(value) + acb(arb(0, 1), arb(0, 1)) * float(bound)
             for so_far, value, bound in zip(integrals, sums, bounds, strict=True)

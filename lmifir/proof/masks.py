@@ -21,14 +21,18 @@ _ROUGH = 1e-5
 """Relative tolerance for figures that are reported but decide nothing."""
 
 
+def require_tap_range(taps: Taps, gain: float = 1.0) -> None:
+    largest = gain * float(max(np.abs(taps.real).max(), np.abs(taps.imag).max()))
+    if largest and not 1 / _TAP_RANGE <= largest <= _TAP_RANGE:
+        raise SpecError(f"the largest tap is {largest:.3g}: scale the taps to between 1e-50 and 1e50")
+
+
 class Examination:
     """Proofs about `gain * taps` against `spec`. They share their Taylor models."""
 
     @precise
     def __init__(self, taps: Taps, spec: Spec, gain: float = 1.0) -> None:
-        largest = gain * float(np.abs(taps).max())
-        if largest and not 1 / _TAP_RANGE <= largest <= _TAP_RANGE:
-            raise SpecError(f"the largest tap is {largest:.3g}: scale the taps to between 1e-50 and 1e50")
+        require_tap_range(taps, gain)
         self._spec, self._response = spec, Response(taps, Axis.of(spec), gain)
 
     @precise

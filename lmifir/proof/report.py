@@ -18,6 +18,7 @@ class BandCheck:
         If passed, the gain keeps at least this distance from the bounds. If broken it is negative, and
         the gain is at least that far outside at `worst_frequency`.
     worst_frequency : float
+        Where the margin is least, to within about 1e-8 dB.
     lowest_db, highest_db : float or None
         The range of the gain over the band. `lowest_db` is None where there is no lower bound.
     """

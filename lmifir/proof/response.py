@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from flint import acb, arb, fmpq
+from flint import arb, fmpq
 
 from lmifir._types import Band, Taps
 from lmifir.proof.axis import Axis
@@ -16,6 +16,9 @@ from lmifir.proof.series import Series, autocorrelation
 from lmifir.proof.touching import is_nonnegative
 from lmifir.proof.weights import Piece, pieces_of
 from lmifir.spec.limits import Limit, SlopeLimit
+
+_STEEPEST = 1e70
+"""No taps in range have a gain slope near this, so a limit beyond it is lowered to it, where it cannot overflow."""
 
 
 @dataclass(frozen=True)
@@ -34,9 +37,9 @@ class Response:
     """The exact power of `gain * taps`."""
 
     def __init__(self, taps: Taps, axis: Axis, gain: float = 1.0) -> None:
-        self.axis = axis
+        self.axis, self._taps, self._gain = axis, taps, gain
         self._real, self._imaginary = autocorrelation(taps, gain)
-        self.power = Series([acb(arb(a), arb(b)) for a, b in zip(self._real, self._imaginary, strict=True)])
+        self.power = Series.of_parts(self._real, self._imaginary)
         self._shared: dict[Any, Any] = {}
 
     def _pieces(self, limit: Limit) -> list[Piece]:
@@ -111,6 +114,11 @@ class Response:
             result[k - 1] = result[k + 1] + 2 * k * self._real[k]
         return result[: len(self._real)]
 
+    @cached_property
+    def _speed(self) -> Series:
+        """`|2 G' / pi|^2`, where `G` is `H` without the delay of the centre tap."""
+        return Series.of_parts(*autocorrelation(self._taps, self._gain, ramp=True))
+
     def meets_slope(self, limit: SlopeLimit) -> tuple[bool | None, float]:
         """Whether a slope limit holds, and a place where it is tight or broken."""
         pieces = self._pieces(Limit(limit.label, (limit.band,), limit.side))
@@ -127,8 +135,13 @@ class Response:
             if limit.kind == "octave":
                 return [rise * view.frequency() - view.series(self.power) * (side * value / to_db(arb(2)))]
             # d|H|/df = R' / (2 sqrt R): either R' has the harmless sign, or its square is small enough.
-            per_nyquist = arb(exact(limit.value) * exact(self.axis.fs))
-            return [rise, rise * rise - view.series(self.power) * (per_nyquist * per_nyquist)]
+            # At a null both say 0 <= 0, and there |d|H|/df| <= |G'| decides.
+            squared = arb(min(abs(exact(limit.value) * exact(self.axis.fs)), exact(_STEEPEST))) ** 2
+            return [
+                rise,
+                rise * rise - view.series(self.power) * squared,
+                view.series(self._speed) - squared / arb.pi() ** 2,
+            ]
 
         found = maximum(excess, pieces, self.power.degree, sign_only=True)
         verdict = found.nonpositive

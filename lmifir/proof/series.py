@@ -27,12 +27,16 @@ PLACE_ERROR = 2.0**-160
 """Models also hold for any `f` this close to their own, which covers an array's irrational band edges."""
 
 
-def autocorrelation(taps: Taps, gain: float = 1.0) -> tuple[list[fmpq], list[fmpq]]:
-    """The exact real and imaginary parts of the coefficients of `|gain * H|^2`."""
+def autocorrelation(taps: Taps, gain: float = 1.0, *, ramp: bool = False) -> tuple[list[fmpq], list[fmpq]]:
+    """The exact real and imaginary parts of the coefficients of `|gain * H|^2`.
+
+    With `ramp`, each tap is first multiplied by twice its distance from the centre.
+    """
     ratios = [[value.as_integer_ratio() for value in part.tolist()] for part in (taps.real, taps.imag)]
     denominator = max(q for part in ratios for _, q in part)
-    a, b = ([p * (denominator // q) for p, q in part] for part in ratios)
     scale, count = (exact(gain) / denominator) ** 2, len(taps)
+    factors = range(1 - count, count, 2) if ramp else [1] * count
+    a, b = ([k * p * (denominator // q) for k, (p, q) in zip(factors, part, strict=True)] for part in ratios)
 
     def lags(x: list[int], y: list[int]) -> Any:
         return fmpz_poly(x) * fmpz_poly(y[::-1])
@@ -49,6 +53,10 @@ class Series:
         self.degree = len(coefficients) - 1
         self.cells = max(16, 1 << (2 * self.degree + 1).bit_length())
         self._norm = 2 * sum(abs(c) for c in self.coefficients)
+
+    @staticmethod
+    def of_parts(real: Sequence[fmpq], imaginary: Sequence[fmpq]) -> "Series":
+        return Series([acb(arb(a), arb(b)) for a, b in zip(real, imaginary, strict=True)])
 
     @cached_property
     def derivative(self) -> "Series":

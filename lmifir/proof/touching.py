@@ -30,7 +30,9 @@ def _as_series(polynomial: fmpq_poly) -> Series:
     degree, shifted = polynomial.degree(), fmpq_poly()
     for k in range(degree + 1):
         shifted = shifted * fmpq_poly([1, 0, 1]) / 2 + fmpq_poly([0] * k + [polynomial[degree - k]])
-    return Series([arb(shifted[degree + k]) for k in range(degree + 1)])
+    # Only the sign matters, and the factors that were dropped may have left any scale.
+    largest = max(map(abs, shifted.coeffs()))
+    return Series([arb(shifted[degree + k] / largest) for k in range(degree + 1)])
 
 
 def is_nonnegative(coefficients: Sequence[fmpq], box: Box) -> bool | None:

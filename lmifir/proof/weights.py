@@ -16,14 +16,19 @@ from dataclasses import dataclass
 import numpy as np
 from flint import arb
 
+from lmifir._types import Floats
+from lmifir.errors import SpecError
 from lmifir.proof.axis import Axis, curve_db, line, piece_at
 from lmifir.proof.balls import above, around, from_db
 from lmifir.proof.models import ORDER, ROUNDING, UNDERFLOW, Models
 from lmifir.proof.series import PLACE_ERROR, Box, Series
+from lmifir.spec import fields
 from lmifir.spec.limits import Limit
 
 _CHORD_ERROR_DB = 1e-6
 """A line over angle is no line over `f`. It is cut into chords this close to it, and the rest is enclosed."""
+_MOST_PIECES = 500_000
+"""Roughly the most pieces that the curves of one limit may need: about a minute, and under a gigabyte."""
 
 
 @dataclass(frozen=True)
@@ -54,8 +59,6 @@ class Piece:
         while pending:
             piece = pending.pop()
             a, q, b = piece.exponent()
-            if not (a.is_finite() and q.is_finite()):
-                raise ArithmeticError("two points of a curve are too close together")
             if b <= 0.125 and 4 * abs(a) + 5.6 * abs(q) * b <= 2:
                 yield piece
             else:
@@ -67,9 +70,13 @@ def pieces_of(limit: Limit, axis: Axis, series: Series) -> list[Piece]:
     """Pieces that cover a limit's band. Each lies in one cell of `series` and is gentle enough for a model."""
     knots = limit.knots()
     if len(knots) == 1 or not limit.curves:
-        box = axis.rational(knots[0]), axis.rational(knots[-1])
+        start = axis.rational(knots[0])
+        # A widely spaced array runs through many periods, and one has every value.
+        box = start, min(axis.rational(knots[-1]), start + 2)
         whole = Piece(box, curve_db(limit, arb(knots[0])), arb(0), arb(0))
         return [whole.on(part) for part in series.cut(box)]
+    if _expected_pieces(limit, axis, np.array(knots)) > _MOST_PIECES:
+        raise SpecError(f"the curve over {fields.span(limit.band)} is too jagged for a proof: smooth it")
     between = _lines if axis.spacing is None else _chords
     return [
         part
@@ -78,6 +85,16 @@ def pieces_of(limit: Limit, axis: Axis, series: Series) -> list[Piece]:
         for box in series.cut(piece.box)
         for part in piece.on(box).gentle_parts()
     ]
+
+
+def _expected_pieces(limit: Limit, axis: Axis, knots: Floats) -> float:
+    """A gentle piece spans 4 dB, and the error of a chord over the angle `h` is its rise times `h / (8 sin)`."""
+    rise = sum(abs(np.diff(curve(knots))) for _, curve in limit.curves)
+    if axis.spacing is None:
+        return float(np.sum(rise)) / 4
+    angles = np.radians(knots)
+    error = rise * np.diff(angles) / (8 * np.sin((angles[1:] + angles[:-1]) / 2) + UNDERFLOW)
+    return float(np.sum(rise / 4 + np.sqrt(error / _CHORD_ERROR_DB)))
 
 
 def _lines(limit: Limit, axis: Axis, low: float, high: float) -> Iterator[Piece]:
@@ -100,8 +117,8 @@ def _chords(limit: Limit, axis: Axis, low: float, high: float) -> Iterator[Piece
     error = abs(slope) * (axis.spacing * angle * angle / 4 + PLACE_ERROR)
     middle = (low + high) / 2
     if not error.is_finite():
-        raise ArithmeticError("two points of a curve are too close together")
-    if error > _CHORD_ERROR_DB and low < middle < high:
+        raise SpecError(f"the angles {low:g} and {high:g} of a curve are too close together for a proof: part them")
+    if not error <= _CHORD_ERROR_DB and low < middle < high:
         yield from _chords(limit, axis, low, middle)
         yield from _chords(limit, axis, middle, high)
     else:

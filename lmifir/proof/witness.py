@@ -1,10 +1,14 @@
 """The data of an impossibility proof, and its form in JSON."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from lmifir.errors import SpecError
 from lmifir.spec import fields
+
+MAX_ROWS = 100_000
+"""Most rows in a witness that is read. An optimum needs a few for each node, and each costs a pass over the nodes."""
 
 
 @dataclass(frozen=True)
@@ -53,8 +57,11 @@ class Witness:
     @staticmethod
     def from_json(data: object) -> "Witness":
         table = as_table("a witness", data)
-        rows = []
-        for row in (as_table("a row", item) for item in as_list("rows", table.get("rows"))):
+        only_keys("a witness", table, ("nodes", "rows", "signs"))
+        items, rows = as_list("rows", table.get("rows")), []
+        fields.whole("the number of rows", len(items), 0, MAX_ROWS)
+        for row in (as_table("a row", item) for item in items):
+            only_keys("a row", row, ("multiplier", "position", "limit", "anchor"))
             if not isinstance(row.get("limit", ""), str):
                 raise SpecError(f"limit must be a label, not {fields.show(row['limit'])}")
             multiplier, position = (fields.number("multiplier", row.get("multiplier")), _place(row.get("position")))
@@ -68,15 +75,22 @@ def _place_to_json(place: Place) -> Any:
 
 
 def _place(data: object) -> Place:
-    if isinstance(data, dict):
+    if isinstance(data, Mapping):
+        only_keys("a position", data, ("f",))
         return Invisible(fields.number("f", data.get("f")))
     return fields.number("a position", data)
 
 
-def as_table(what: str, value: object) -> dict[str, Any]:
-    if not isinstance(value, dict):
+def as_table(what: str, value: object) -> Mapping[str, Any]:
+    if not isinstance(value, Mapping):
         raise SpecError(f"{what} must be a JSON object, not {fields.show(value)}")
     return value
+
+
+def only_keys(what: str, table: Mapping[str, Any], known: Sequence[str]) -> None:
+    """A key that the check passed over could still be read as a claim."""
+    for key in table:
+        fields.choice(f"in {what}, the key", key, known)
 
 
 def as_list(key: str, value: object) -> list[Any]:

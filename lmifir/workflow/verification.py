@@ -3,7 +3,7 @@
 import dataclasses
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 from lmifir._types import Taps
 from lmifir.capacity import MAX_VERIFIED_TAPS
 from lmifir.errors import InfeasibleError, SolverError, SpecError
-from lmifir.proof.masks import Examination
+from lmifir.proof.masks import Examination, require_tap_range
+from lmifir.proof.polarity import has_one_polarity
 from lmifir.quantize import MAX_BITS, as_taps, check_bits, quantize
 from lmifir.spec import Spec, fields
 from lmifir.spec.limits import mask_limits, objective_limits
@@ -38,7 +39,7 @@ def verify(
     taps : array_like
         One dimension, real or complex.
     spec : Spec
-        Its `numtaps` and `phase` do not enter the verdict; a mismatch gets a note.
+        Its `numtaps`, `phase` and `polarity` do not enter the verdict; a mismatch gets a note.
     free_gain : bool
         First apply the overall gain that leaves equal room above and below.
     bits : int, optional
@@ -61,18 +62,16 @@ def verify(
     True
     """
     require_spec(spec)
+    if progress is not None and not callable(progress):
+        raise SpecError(f"progress must be a function such as print, not {fields.show(progress)}")
+    for key, flag in (("free_gain", free_gain), ("fewest_bits", fewest_bits), ("optimum", optimum)):
+        if not isinstance(flag, bool | np.bool_):
+            raise SpecError(f"{key} must be True or False, not {fields.show(flag)}")
     given = _as_taps(taps)
     result = _verdict(given, spec, free_gain, None if bits is None else check_bits(bits))
     if fewest_bits:
-        # A longer word can fail where a shorter one passes, so every length is tried in turn.
-        for count in range(2, MAX_BITS + 1):
-            if progress:
-                progress(f"trying {count} bits")
-            if _may_pass(given, spec, count, free_gain) and _verdict(given, spec, free_gain, count).passed:
-                result = dataclasses.replace(result, fewest_bits=count)
-                break
-        else:
-            result = dataclasses.replace(result, notes=(*result.notes, f"no word of up to {MAX_BITS} bits passes"))
+        count, notes = _fewest_bits(given, spec, free_gain, progress)
+        result = dataclasses.replace(result, fewest_bits=count, notes=(*result.notes, *notes))
     return _with_optimum(result, progress) if optimum else result
 
 
@@ -82,6 +81,7 @@ def _as_taps(taps: ArrayLike) -> Taps:
     is_column_or_row = isinstance(taps, np.ndarray) and taps.ndim == 2 and 1 in taps.shape
     values = as_taps(np.ravel(taps) if is_column_or_row else taps)
     fields.whole("the number of taps", len(values), 1, MAX_VERIFIED_TAPS)
+    require_tap_range(values)
     return values
 
 
@@ -90,13 +90,34 @@ def _rounded(taps: Taps, bits: int) -> tuple[Taps, int]:
     return integers * 2.0**-fraction_bits, fraction_bits
 
 
-def _may_pass(taps: Taps, spec: Spec, bits: int, free_gain: bool) -> bool:
+def _fewest_bits(
+    taps: Taps, spec: Spec, free_gain: bool, progress: Callable[[str], None] | None
+) -> tuple[int | None, list[str]]:
+    """A longer word can fail where a shorter one passes, so every length is tried in turn. Also returns notes."""
+    notes: list[str] = []
+    for count in range(2, MAX_BITS + 1):
+        if progress:
+            progress(f"trying {count} bits")
+        rounded = _rounded(taps, count)[0]
+        if _may_pass(rounded, spec, free_gain):
+            verdict = _examined(rounded, spec, free_gain)[0].findings().verdict
+            if verdict:
+                return count, notes
+            if verdict is None:
+                notes.append(f"whether {count} bits pass is undecided")
+        if np.array_equal(rounded, taps):
+            break
+    return None, [*notes, f"no word of up to {MAX_BITS} bits {'is proven to pass' if notes else 'passes'}"]
+
+
+def _may_pass(taps: Taps, spec: Spec, free_gain: bool) -> bool:
     """False only where samples alone show the masks broken by far more than their rounding."""
-    if spec.fs is None:
-        return True
-    rounded, count = _rounded(taps, bits)[0], 4 * len(taps) + 64
-    gain, f = abs(np.fft.fft(rounded, count)), np.fft.fftfreq(count, 1 / spec.fs)
-    noise, room = 1e-12 * abs(rounded).sum() + 1e-300, {-1: math.inf, 1: math.inf}
+    count = 4 * len(taps) + 64
+    gain, f = abs(np.fft.fft(taps, count)), np.fft.fftfreq(count) * (spec.fs or 1.0)
+    if spec.array:
+        visible = abs(f) <= spec.array.spacing
+        gain, f = gain[visible], np.degrees(np.arccos(-f[visible] / spec.array.spacing))
+    noise, room = 1e-12 * abs(taps).sum() + 1e-300, {-1: math.inf, 1: math.inf}
     for limit in mask_limits(spec):
         inside = (f > limit.band[0]) & (f < limit.band[1]) & (limit.measure == "point")
         level = 20 * np.log10(np.maximum(gain[inside] - limit.side * noise, 1e-300))
@@ -116,20 +137,34 @@ def _centring_gain_db(examination: Examination, spec: Spec) -> float:
     return 1e-6 - below if math.isfinite(below) else -1e-4 - examination.peak(whole_range(spec)).peak_db
 
 
+def _examined(taps: Taps, spec: Spec, free_gain: bool) -> tuple[Examination, float]:
+    """Also returns the gain in dB that is applied first."""
+    examination = Examination(taps, spec)
+    if not (free_gain and taps.any()):
+        return examination, 0.0
+    gain_db = _centring_gain_db(examination, spec)
+    return Examination(taps, spec, 10 ** (gain_db / 20)), gain_db
+
+
+def _mismatches(taps: Taps, spec: Spec) -> Iterator[str]:
+    if length_of(spec) not in (None, len(taps)):
+        yield f"the spec asks for {length_of(spec)} taps, and these are {len(taps)}"
+    if spec.phase == "linear" and not np.array_equal(taps, taps[::-1]):
+        yield "the spec asks for linear phase, and these taps are not exactly symmetric"
+    elif spec.phase == "linear" and spec.polarity == "same" and not has_one_polarity(taps, spec):
+        yield "the spec asks for passbands of one sign, and those of these taps are not"
+
+
 def _verdict(taps: Taps, spec: Spec, free_gain: bool, bits: int | None) -> Verification:
     fraction_bits = None
     if bits is not None:
         taps, fraction_bits = _rounded(taps, bits)
-    examination, gain_db = Examination(taps, spec), 0.0
-    if free_gain and taps.any():
-        gain_db = _centring_gain_db(examination, spec)
-        examination = Examination(taps, spec, 10 ** (gain_db / 20))
+    examination, gain_db = _examined(taps, spec, free_gain)
     findings, gaps = examination.findings(), examination.free_gaps()
     notes, warnings = notes_about(spec), warnings_about(taps * 10 ** (gain_db / 20), spec, findings, gaps)
-    if length_of(spec) not in (None, len(taps)):
-        notes.append(f"the spec asks for {length_of(spec)} taps, and these are {len(taps)}")
-    if spec.phase == "linear" and not np.array_equal(taps, taps[::-1]):
-        notes.append("the spec asks for linear phase, and these taps are not exactly symmetric")
+    notes += _mismatches(taps, spec)
+    if free_gain and taps.any() and findings.verdict is False and len({lim.side for lim in mask_limits(spec)}) == 1:
+        notes.append("the mask bounds the gain from one side only, so the verdict is for this gain and no other")
     if taps.imag.any() and not is_complex(spec):
         warnings.append("the taps are complex, and only the positive frequencies of the spec's bands were checked")
     if not (spec.mask or findings.limits):
