@@ -1,0 +1,61 @@
+import dataclasses
+
+import numpy as np
+import pytest
+
+import lmifir
+from lmifir import Mask, Minimize, Slope, Spec
+from tests import oracle
+from tests.dense_lp import DenseProgram
+from tests.problems.checks import assert_agrees, certificate_holds, designed, matched, refuted
+
+LOWPASS = Spec(fs=2, numtaps=15, mask=[Mask((0, 0.3), -0.5, 0.5)], minimize=Minimize("peak", [(0.5, 1)]))
+STATED_TOLERANCE_DB = 1e-6
+both_phases = pytest.mark.parametrize("phase", ["minimum", "linear"])
+
+
+def held(spec, status="optimal"):
+    result = lmifir.design(spec)
+    assert result.status == status, result.reason
+    assert oracle.mask_margin_db(result.taps, spec) >= -STATED_TOLERANCE_DB
+    assert any("holds to 1e-06 dB" in note for note in result.notes)
+    assert certificate_holds(result.certificate)
+    return result
+
+
+@both_phases
+@pytest.mark.parametrize(
+    "points", [[(0, 0)], [(0.38, -3.0103)], [(0, 0), (0.2, 0), (0.4, -6)]], ids=["unit gain", "half power", "three"]
+)
+def test_exact_levels_at_single_frequencies(phase, points):
+    spec = dataclasses.replace(LOWPASS, phase=phase)
+    result = matched(held(dataclasses.replace(spec, mask=[*spec.mask, *(Mask((f, f), db, db) for f, db in points)])))
+    assert result.bound_db > designed(spec).objective_db
+
+
+@both_phases
+def test_unit_gain_at_dc_that_is_also_the_ceiling(phase):
+    def spec(dc_db):
+        return dataclasses.replace(LOWPASS, phase=phase, mask=[Mask((0, 0.3), -1, 0), Mask((0, 0), min_db=dc_db)])
+
+    # At a tangency the tolerance is worth its square root, so the dense program is given it too.
+    result = held(spec(0))
+    assert_agrees(result, DenseProgram(spec(-STATED_TOLERANCE_DB), 15, density=240).optimum_db(result.objective_db))
+
+
+@both_phases
+def test_an_equality_over_every_frequency_is_a_plain_gain(phase):
+    result = held(Spec(fs=2, numtaps=7, phase=phase, mask=[Mask((0, 1), 20, 20)]), "feasible")
+    np.testing.assert_allclose(np.sort(abs(result.taps)), [0] * 6 + [10], atol=1e-5)
+
+
+def test_a_short_filter_cannot_be_exactly_flat_and_have_a_stopband():
+    refuted(Spec(fs=2, numtaps=9, mask=[Mask((0, 0.3), 0, 0), Mask((0.5, 1), max_db=-20)]), "no filter of 9 taps")
+
+
+@both_phases
+def test_unit_gain_at_dc_with_a_monotone_passband(phase):
+    masks, slope = [Mask((0, 0), 0, 0), Mask((0, 0.25), min_db=-1)], Slope((0, 0.25), monotone="decreasing")
+    goal = Minimize("peak", [(5 / 12, 1)])
+    result = matched(held(Spec(fs=2, numtaps=20, phase=phase, mask=masks, slope=[slope], minimize=goal)))
+    assert oracle.slopes_hold(result.taps, result.spec)
