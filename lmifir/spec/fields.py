@@ -38,7 +38,7 @@ def suggestion(word: object, known: Iterable[str]) -> str:
     """The nearest known word, and the whole list."""
     known = list(known)
     near = difflib.get_close_matches(str(word).lower(), known, n=1, cutoff=0.45)
-    return (f"did you mean {near[0]!r}? " if near else "") + "Known: " + ", ".join(known)
+    return (f"did you mean {near[0]!r}? Known: " if near else "use one of ") + ", ".join(known)
 
 
 def choice(key: str, value: object, known: Sequence[str]) -> str:
