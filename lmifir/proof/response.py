@@ -40,22 +40,24 @@ class Response:
         self.axis, self._taps, self._gain = axis, taps, gain
         self._real, self._imaginary = autocorrelation(taps, gain)
         self.power = Series.of_parts(self._real, self._imaginary)
-        self._shared: dict[Any, Any] = {}
+        self._enclosures: dict[object, tuple[float, float, float]] = {}
+        self._last_pieces: dict[object, list[Piece]] = {}
 
     def _pieces(self, limit: Limit) -> list[Piece]:
-        key = "pieces", limit.band, limit.curves
-        if key not in self._shared:
-            self._shared[key] = pieces_of(limit, self.axis, self.power)
-        return list(self._shared[key])
+        """Limits that share their pieces come one after the other, so the memory need not grow with the spec."""
+        key = limit.band, limit.curves
+        if key not in self._last_pieces:
+            self._last_pieces = {key: pieces_of(limit, self.axis, self.power)}
+        return self._last_pieces[key]
 
     def _weighted(self, limit: Limit, view: View) -> Any:
         return view.series(self.power) * view.weight() if limit.curves else view.series(self.power)
 
     def extreme(self, limit: Limit, tolerance: float = TOLERANCE) -> Extreme:
         key = (limit.bands, limit.curves, limit.measure, limit.side if limit.measure == "point" else 0, tolerance)
-        if key not in self._shared:
-            self._shared[key] = self._enclose(limit, tolerance)
-        low, high, position = self._shared[key]
+        if key not in self._enclosures:
+            self._enclosures[key] = self._enclose(limit, tolerance)
+        low, high, position = self._enclosures[key]
         level = arb(total(limit.constants_db))
         low_db = below(to_db(arb(low)) - level) if low > 0 else -math.inf
         high_db = above(to_db(arb(high)) - level)
