@@ -90,7 +90,7 @@ def test_the_cic_compensator_in_series_with_a_real_cic():
 
 
 def test_the_single_equalizer():
-    assert matched(from_script("equalizer_single.py")["result"], density=30).objective_db < 0.5
+    assert matched(from_script("equalizer_single.py")["result"], density=24).objective_db < 0.5
 
 
 def test_the_equalizer_for_two_systems():

@@ -3,6 +3,7 @@ import re
 
 import numpy as np
 import pytest
+from scipy import linalg, optimize
 
 from lmifir import Array, Mask, Minimize, Spec
 from tests.problems.checks import GAP_DB, assert_shortest, designed, energy_db, optimum, peak_db, refuted
@@ -56,6 +57,23 @@ def test_least_energy_outside_the_beam():
     optimum(dataclasses.replace(STEERED, minimize=Minimize("energy", STEERED.minimize.bands)))
 
 
+@pytest.mark.parametrize(("elements", "max_energy_db"), [(5, None), (16, -6)])
+def test_the_most_directive_endfire_beam_is_the_loaded_inverse_of_the_noise(elements, max_energy_db):
+    """A quarter wavelength apart, the visible angles are the radians within pi/2 of 0."""
+    lags = np.arange(elements)
+    noise, steering = linalg.toeplitz(np.sinc(lags / 2)), np.exp(-0.5j * np.pi * lags)
+
+    def weights(loading):
+        unscaled = np.linalg.solve(noise + loading * np.eye(elements), steering)
+        return unscaled / np.vdot(steering, unscaled)
+
+    loading = 0 if max_energy_db is None else optimize.brentq(lambda x: energy_db(weights(x)) - max_energy_db, 1e-9, 10)
+    expected_db = 10 * np.log10(np.vdot(weights(loading), noise @ weights(loading)).real)
+    masks, goal = [Mask((0, 0), min_db=0)], Minimize("energy", [(0, 180)])
+    result = designed(Spec(array=Array(elements, 0.25), mask=masks, max_energy_db=max_energy_db, minimize=goal))
+    assert result.bound_db <= expected_db <= result.objective_db
+
+
 def test_the_fewest_elements():
     masks = [*STEERED.mask, *(Mask(band, max_db=-25) for band in STEERED.minimize.bands)]
     assert_shortest(designed(Spec(array=Array(spacing=0.5), mask=masks)))
@@ -86,8 +104,9 @@ def test_a_mask_over_the_grating_lobe_is_explained():
     assert error.missing_db == pytest.approx(19 / 2, abs=0.01)
 
 
-def test_an_objective_over_the_grating_lobe_cannot_fall_below_the_beam():
-    spec = Spec(array=Array(8, 0.8), mask=[Mask((58, 62), -1, 1)], minimize=Minimize("peak", [(80, 180)]))
+@pytest.mark.parametrize(("spacing", "beam"), [(0.8, (58, 62)), (0.5, (0, 10))])
+def test_an_objective_over_the_grating_lobe_cannot_fall_below_the_beam(spacing, beam):
+    spec = Spec(array=Array(8, spacing), mask=[Mask(beam, -1, 1)], minimize=Minimize("peak", [(80, 180)]))
     result = designed(spec)
     assert result.objective_db == pytest.approx(-1, abs=GAP_DB)
     assert any("grating lobes" in note for note in result.notes)

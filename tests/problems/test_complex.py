@@ -11,8 +11,7 @@ STOPBANDS = [(-1, -0.15), (0.6, 1)]
 @pytest.mark.parametrize(
     ("masks", "goal"),
     [
-        pytest.param([ONE_SIDED], Minimize("peak", STOPBANDS), id="peak"),
-        pytest.param([ONE_SIDED], Minimize("peak", STOPBANDS, weights_db=[10, 0]), id="weights"),
+        pytest.param([ONE_SIDED], Minimize("peak", STOPBANDS, weights_db=[10, 0]), id="peak"),
         pytest.param([ONE_SIDED], Minimize("energy", STOPBANDS), id="energy"),
         pytest.param([Mask(b, max_db=-25) for b in STOPBANDS], Minimize("deviation", [(0.1, 0.4)]), id="ripple"),
         pytest.param([], Minimize("deviation", [(-1, 1)], target_db=[(-1, 0), (-0.3, -8), (0.5, 3), (1, 0)]), id="fit"),

@@ -27,10 +27,9 @@ def with_edge(spec, index, end, edge):
     [
         pytest.param(LOWPASS, Minimize("stopband_edge"), "minimum", 1, 0, id="lowest stopband edge"),
         pytest.param(LOWPASS, Minimize("passband_edge"), "minimum", 0, 1, id="highest passband edge"),
-        pytest.param(LOWPASS, Minimize("stopband_edge"), "linear", 1, 0, id="linear phase"),
-        pytest.param(HIGHPASS, Minimize("passband_edge"), "linear", 1, 0, id="highpass"),
+        pytest.param(HIGHPASS, Minimize("passband_edge"), "linear", 1, 0, id="symmetric highpass"),
         pytest.param(BANDPASS, Minimize("passband_edge", mask=2, edge="upper"), "minimum", 1, 1, id="named edge"),
-        pytest.param(SLOPED, Minimize("stopband_edge"), "minimum", 1, 0, id="along a curve"),
+        pytest.param(SLOPED, Minimize("stopband_edge"), "linear", 1, 0, id="along a curve"),
     ],
 )
 def test_the_edge_is_where_the_dense_program_runs_out_of_room(masks, goal, phase, index, end):

@@ -116,3 +116,9 @@ def test_one_frequency_that_fixes_the_optimum_does_not_spoil_the_others(pinch, p
     assert result.objective_db == pytest.approx(3, abs=GAP_DB)
     f = np.r_[250:3000:10, 5000:7750:10]
     assert abs(gain_db(result, f) + NEAR(f)).max() < 1
+
+
+def test_a_gain_that_may_float_far():
+    result = designed(equalizer(gain_db=(-100, 100)))
+    near = optimum(equalizer(gain_db=(-20, 0)))
+    assert result.objective_db <= near.objective_db + GAP_DB

@@ -1,12 +1,13 @@
 import dataclasses
 
+import numpy as np
 import pytest
 
 import lmifir
 from lmifir import Mask, Minimize, Slope, Spec
 from tests import oracle
 from tests.dense_lp import DenseProgram
-from tests.problems.checks import assert_shortest, designed, optimum, refuted
+from tests.problems.checks import assert_shortest, designed, gain_db, optimum, peak_db, refuted
 
 LOWPASS = Spec(fs=2, numtaps=13, mask=[Mask((0, 0.3), -1, 1)], minimize=Minimize("peak", [(0.5, 1)]))
 SLOPES = {
@@ -66,3 +67,18 @@ def test_a_slope_too_gentle_for_the_mask_is_named():
     spec = Spec(fs=2, numtaps=15, mask=masks, slope=[Slope((0.2, 0.4), min_db_per_octave=-12)])
     assert DenseProgram(spec, 15).room() < 0
     assert (0.2, 0.4) in refuted(spec, "slope 1").bands
+
+
+def test_a_roll_off_limited_in_db_per_octave():
+    """The stopband is too deep for the dense program, so a shorter filter that it confirms sets the bar."""
+    masks, slope = [Mask((0, 0.2), -0.1, 0.1)], Slope((0.2, 0.4), min_db_per_octave=-48)
+    spec = Spec(fs=2, numtaps=12, mask=masks, slope=[slope], minimize=Minimize("peak", [(0.5, 1)]))
+    short, long = optimum(spec), designed(dataclasses.replace(spec, numtaps=40))
+    assert long.objective_db < short.bound_db - 20
+    assert peak_db(long, (0.4, 0.4)) >= -48.1
+
+
+def test_a_slope_alone_makes_a_pink_filter():
+    spec = Spec(fs=2, numtaps=50, mask=[Mask((0.1, 0.1), -0.1, 0.1)], slope=[Slope((0.05, 0.8), -3.5, -2.5)])
+    steps = np.diff(gain_db(designed(spec, "feasible"), [0.05, 0.1, 0.2, 0.4, 0.8]))
+    np.testing.assert_allclose(steps, -3, atol=0.5)
