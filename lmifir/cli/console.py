@@ -1,6 +1,5 @@
 """What every command shares: results on standard output, all else on standard error, and the exit codes."""
 
-import contextlib
 import functools
 import json
 import shutil
@@ -99,8 +98,13 @@ def reporting(run: Callable[..., Outcome]) -> Callable[..., int]:
 
                 outcome = run(console, **options)
             write_files(outcome.files.items())
-            with contextlib.suppress(BrokenPipeError):
+            try:
                 console.result(outcome)
+            except BrokenPipeError:
+                pass
+            except OSError as error:
+                console.remark(f"error: the result cannot be printed ({error.strerror}): send it elsewhere")
+                return BAD_INPUT
             return outcome.code
         except SpecError as error:
             console.failure("error", str(error))

@@ -45,3 +45,12 @@ def test_a_name_stays_text(lmifir, suffix):
     if suffix != "json":
         text = Path(f"taps.{suffix}").read_text()
         assert "x */" not in text and ",=" not in text and "Name: x * /" in text
+
+
+@pytest.mark.parametrize(("failure", "code"), [(BrokenPipeError(), 1), (OSError(errno.ENOSPC, "No space"), 2)])
+def test_a_closed_pipe_keeps_the_verdict_and_a_full_disk_does_not(lmifir, monkeypatch, failure, code):
+    def fail(*_):
+        raise failure
+
+    monkeypatch.setattr("lmifir.cli.console.Console.result", fail)
+    assert lmifir("verify hann.txt lowpass.toml").code == code
