@@ -53,4 +53,4 @@ def test_a_closed_pipe_keeps_the_verdict_and_a_full_disk_does_not(lmifir, monkey
         raise failure
 
     monkeypatch.setattr("lmifir.cli.console.Console.result", fail)
-    assert lmifir("verify hann.txt lowpass.toml").code == code
+    assert lmifir("verify hann.txt loose.toml --scale 2").code == code
