@@ -15,6 +15,8 @@ from lmifir.trigpoly.squares import WIDEST_ARC, Chart, square_bases
 
 SAMPLED_MARGIN = 100.0
 """Constraints that are held at samples keep this many margins, so that few rounds of added samples suffice."""
+GAIN_STEP = 8.0
+"""A floating gain moves by at most this factor in one solve: further away, the frame's units no longer fit."""
 _EVEN_SIZES = 1e3
 """A slack whose size varies by less than this over its band needs no weighted basis."""
 _NEGLIGIBLE = 1e-3 * MARGIN
@@ -47,7 +49,8 @@ def bound_slack(frame: Frame, bound: Bound, f: Floats, sampled: bool = True) -> 
     scale = np.minimum(size, level) if bound.role != "zero" else size
     margin = margin_of(frame.program, frame.state, scale, level)
     if sampled:
-        margin = np.maximum(margin, max(SAMPLED_MARGIN, frame.program.backoff) * MARGIN * scale)
+        backoff = frame.program.backoff
+        margin = np.maximum(margin, max(SAMPLED_MARGIN * min(backoff, 1), backoff) * MARGIN * scale)
     return Slack(rows, size, margin)
 
 
@@ -138,6 +141,7 @@ def limit_rows(frame: Frame) -> Block:
         -(np.expm1(program.rate * below) / program.rate if program.origin is None else below) / frame.unit,
     )
     for k, gain in enumerate(state.gains):
-        for row, side, limit in zip((2 * k + 1, 2 * k + 2), (-1, 1), program.gain_limits, strict=True):
+        limits = np.clip(program.gain_limits, gain / GAIN_STEP, gain * GAIN_STEP)
+        for row, side, limit in zip((2 * k + 1, 2 * k + 2), (-1, 1), limits, strict=True):
             rows[row, [first + k, -1]] = -side, side * (limit / gain - 1) / frame.gain_unit + MARGIN
     return Slack(rows, _size(rows), np.zeros(len(rows))).block(False)

@@ -38,7 +38,7 @@ class Transitions:
             program.floor,
             max(program.floor, program.widened(program.start.level, 10 if program.origin is not None else 1e3)),
         )
-        if math.isclose(self.degree(low), self.degree(high)):
+        if program.follows_corners or math.isclose(self.degree(low), self.degree(high)):
             return max(program.floor, program.start.level)
         for _ in range(16):
             middle = program.widened(low, math.sqrt(self._ratio(low, high)))

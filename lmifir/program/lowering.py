@@ -28,6 +28,8 @@ _MARGIN_FLOOR = -0.5
 """With no objective, a filter that uses half of every corridor is good enough."""
 _ONE_SIDED_DB = 6.0
 """The half width given to a bound that has no partner."""
+_STEEPEST_DB = 60.0
+"""The most by which a forced slope raises the guess at the gain."""
 
 
 def space_of(spec: Spec, numtaps: int) -> Space:
@@ -83,6 +85,7 @@ class Lowering:
         if not any(limit.side < 0 for limit in limits):
             # Nothing holds the gain up, and the zero filter helps nobody.
             bounds.append(Bound((0.0, 0.0), -1, 1.0, Factor(-_ONE_SIDED_DB * self.per_db)))
+        bounds += self._slope_guides(bounds, frequencies)
         bounds += self._implied(bounds, space)
         floor, origin, level = self._levels(goal)
         gains = self._gains_db() if goal == "objective" else ()
@@ -163,6 +166,22 @@ class Lowering:
         for band in [space_of(self.spec, self.numtaps).domain] if limit.measure == "taps" else bands:
             for side in (1, -1) if self.amplitude else (1,):
                 yield Bound(band, side, side * base, average.factor, "guide")
+
+    def _slope_guides(self, bounds: Sequence[Bound], frequencies: FrequencyMap) -> list[Bound]:
+        """A slope limit keeps `P` near the passbands' level, also where no mask gives it a ceiling."""
+        found = []
+        for slope in self.spec.slope:
+            (stretch,), (low, high) = frequencies.stretches(slope.band), slope.band
+            forced = max(slope.min_db_per_octave or 0, -(slope.max_db_per_octave or 0), 0)
+            rise_db = min(forced * math.log2(high / low), _STEEPEST_DB) if low > 0 else 0
+            base = math.exp(self.per_db * (_ONE_SIDED_DB + rise_db))
+            for side in (1, -1) if self.amplitude else (1,):
+                free = complement([bound.band for bound in bounds if bound.side == side], (-1.0, 1.0))
+                parts = [(max(a, stretch.band[0]), min(b, stretch.band[1])) for a, b in free]
+                found += [
+                    Bound(band, side, side * base, role="guide", in_gap=True) for band in parts if band[0] < band[1]
+                ]
+        return found
 
     def _implied(self, bounds: Sequence[Bound], space: Space) -> Iterator[Bound]:
         """`R >= 0` wherever no limit implies it, and a cap wherever nothing bounds `P`."""

@@ -125,11 +125,18 @@ class Program:
     """How closely the least level is wanted."""
     enough: float = math.inf
     """A solver may stop once it knows that the least level is above this."""
+    guess: "Solution | None" = None
+    """A rough solution, if one is at hand already."""
 
     @property
     def is_pointwise(self) -> bool:
         """Whether it is a corridor for `P` and nothing else."""
         return not (self.averages or self.slopes or self.start.gains)
+
+    @property
+    def follows_corners(self) -> bool:
+        """Whether it fits a curve that has corners. Those set the error then, and no transition does."""
+        return self.origin != -1 and any(len(bound.corners) for bound in self.bounds if bound.factor.rate)
 
     @property
     def everywhere(self) -> list[Bound | SlopeBound]:
@@ -138,7 +145,7 @@ class Program:
 
     def in_exact_arithmetic(self) -> "Program":
         """As if taps had any precision. A bound or a refutation must hold for those too."""
-        return replace(self, dynamic_range=1e45, largest_cap=math.inf, backoff=1.0)
+        return replace(self, dynamic_range=1e45, largest_cap=math.inf, backoff=1.0, guess=None)
 
     @cached_property
     def rate(self) -> float:

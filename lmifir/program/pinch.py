@@ -35,9 +35,9 @@ def crossings(program: Program, state: State, most: int = 8) -> list[Dual]:
     return [Dual(np.empty(0), (Multiplier(1.0, place), Multiplier(-1.0, place)), (place,)) for place in spread.tolist()]
 
 
-def pinch_level(program: Program, state: State) -> float | None:
+def pinch_level(program: Program, state: State, *, guided: bool = False) -> float | None:
     """The level below which the corridor is closed somewhere, if that is above the floor."""
-    corridor = Corridor(_limits_only(program), _places(program))
+    corridor = Corridor(program if guided else _limits_only(program), _places(program))
 
     def closed(level: float) -> bool:
         return bool((_overlap(corridor, dataclasses.replace(state, level=level)) > 0).any())

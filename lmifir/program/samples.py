@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from lmifir._types import Floats
 from lmifir.program.constraints import Slack, bound_slack, slope_anchor, slope_slack
@@ -81,8 +82,9 @@ def tightest(frame: Frame, constraint: Bound | SlopeBound, y: Floats, within: fl
     if isinstance(constraint, Bound):
         # Values cost far less than rows, and the size only has to be smooth and roughly right.
         coarse = scan_grid(frame.nodes, constraint.band, np.empty(0))[::2]
-        sizes = np.log(measured(coarse[:: 1 + len(coarse) // _SIZES])[1])
         places = coarse[:: 1 + len(coarse) // _SIZES]
+        # At a node where the corridor nearly closes the size has a sharp dip, which would hide a hump beside it.
+        sizes = sliding_window_view(np.pad(np.log(measured(places)[1]), 1, mode="edge"), 3).max(axis=1)
         multiple = frame.factor(constraint.factor) @ unknowns * (frame.state.cap if constraint.role == "cap" else 1)
 
     def excess(f: Floats) -> Floats:

@@ -104,7 +104,7 @@ def _units(program: Program, progress: Progress) -> Solution | State:
     if any(average.side < 0 for average in program.averages):
         return program.start
     try:
-        guess = exchange.solve(dataclasses.replace(program, enough=np.inf), progress, rough=True)
+        guess = program.guess or exchange.solve(dataclasses.replace(program, enough=np.inf), progress, rough=True)
     except ArithmeticError:
         return fallback
     return fallback if guess.status == "infeasible" else guess

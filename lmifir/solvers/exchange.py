@@ -14,11 +14,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from lmifir._types import Floats
+from lmifir._types import Floats, Ints
 from lmifir.program.contacts import Aim, Contacts, aim_at, find_contacts
 from lmifir.program.corridor import Corridor, Landmarks, Survey, candidates, width_of
 from lmifir.program.estimate import Transitions
 from lmifir.program.model import Dual, Multiplier, Program, Solution, State
+from lmifir.program.pinch import pinch_level
 from lmifir.progress import Progress
 from lmifir.trigpoly.lagrange import Nodes, Polynomial
 from lmifir.trigpoly.points import leja
@@ -116,8 +117,25 @@ def _spread(program: Program, state: State) -> _Reference:
     return dataclasses.replace(reference, contacts=dataclasses.replace(reference.contacts, side=side))
 
 
-def _alternating(program: Program, contacts: Contacts, error: Floats) -> Contacts | None:
-    """The worst contacts that alternate, one more than the dimension; None if there are too few."""
+def _thinned(kept: Ints, error: Floats, is_new: NDArray[np.bool_]) -> Ints:
+    """All but one new pair of alternations are paid for where they arise.
+
+    A rough curve offers dozens. Paid for by the least errors anywhere, they would empty some other band at once.
+    """
+    while is_new.sum() > 2 and len(pairs := np.flatnonzero(is_new[:-1] & is_new[1:])):
+        size = np.maximum(error[kept[:-1]], error[kept[1:]])
+        at = int(pairs[size[pairs].argmin()])
+        first = max(at - 1, 0)
+        least = first + int(size[first : at + 2].argmin())
+        kept, is_new = np.delete(kept, [least, least + 1]), np.delete(is_new, [at, at + 1])
+    return kept
+
+
+def _alternating(program: Program, contacts: Contacts, error: Floats, old: int = 0) -> Contacts | None:
+    """The worst contacts that alternate, one more than the dimension; None if there are too few.
+
+    The first `old` contacts are the last reference.
+    """
     order = np.lexsort((-error, contacts.f))
     order = order[np.r_[True, np.diff(contacts.f[order]) > 0]]
     run = np.r_[0, np.cumsum(np.diff(contacts.side[order]) != 0)]
@@ -125,7 +143,11 @@ def _alternating(program: Program, contacts: Contacts, error: Floats) -> Contact
     if cyclic and run[-1] % 2 == 0:
         run[run == run[-1]] = 0
     ranked = np.lexsort((-error[order], run))
-    kept = order[np.sort(ranked[np.r_[True, np.diff(run[ranked]) > 0]])]
+    worst = np.sort(ranked[np.r_[True, np.diff(run[ranked]) > 0]])
+    kept = order[worst]
+    if old:
+        held = run[np.isin(contacts.f[order], contacts.f[:old])]
+        kept = _thinned(kept, error, ~np.isin(run[worst], held))
     while (excess := len(kept) - program.space.size - 1) > 0:
         size = error[kept]
         least = int(size.argmin())
@@ -154,6 +176,15 @@ def solve(program: Program, progress: Progress, *, rough: bool = False) -> Solut
 
     Raises ArithmeticError if it does not converge.
     """
+    if rough and (pinch := pinch_level(program, program.start, guided=True)) is not None:
+        # No alternation shows a corridor that closes at one frequency, so the search stays above that level.
+        raised = dataclasses.replace(program, floor=program.widened(pinch, 1.1))
+        found = _iterate(raised, progress, rough)
+        return dataclasses.replace(found, status="solved") if found.status == "floor" else found
+    return _iterate(program, progress, rough)
+
+
+def _iterate(program: Program, progress: Progress, rough: bool) -> Solution:
     survey = Survey(program)
     state = survey.settled(dataclasses.replace(program.start, level=Transitions(program).level()))
     reference, worst, stalled, tight = _spread(program, state), math.inf, 0, False
@@ -211,8 +242,10 @@ def solve(program: Program, progress: Progress, *, rough: bool = False) -> Solut
         worse = error > share + 1e-12
         worse &= ~reference.opposes(found)
         merged = Contacts.joined([reference.contacts, found[worse]])
-        chosen = _alternating(program, merged, np.r_[np.full(len(values), share), error[worse]])
+        chosen = _alternating(program, merged, np.r_[np.full(len(values), share), error[worse]], len(values))
         if chosen is None:
             raise ArithmeticError("the exchange lost its alternation")
+        if stalled > 5 and np.array_equal(chosen.f, reference.contacts.f):
+            raise ArithmeticError("the exchange stalled")
         reference = _Reference.on(program, chosen)
     raise ArithmeticError(f"the exchange did not converge in {_STEPS} steps")

@@ -13,7 +13,7 @@ import numpy as np
 
 from lmifir._types import Floats
 from lmifir.program.conic import Block, Conic, ConicSolution
-from lmifir.program.constraints import SAMPLED_MARGIN, average_slack, energy_cone, exact_blocks, limit_rows
+from lmifir.program.constraints import GAIN_STEP, SAMPLED_MARGIN, average_slack, energy_cone, exact_blocks, limit_rows
 from lmifir.program.corridor import Survey
 from lmifir.program.frame import Frame
 from lmifir.program.model import Bound, Program, SlopeBound, Solution, State
@@ -26,6 +26,8 @@ Backend = Callable[[Conic, Progress], ConicSolution]
 _ROUNDS = 30
 _SCALE_RANGE = 100.0
 """A solution whose level is off by more than this factor is solved again in better units."""
+_HIGH_LEVEL = -10.0
+"""A peak or an energy, in dB below the passband, from which any true level is within the solver's reach."""
 _SMALL = 48
 """Up to this dimension, holding `R >= 0` in every gap costs less than a second round."""
 
@@ -118,7 +120,7 @@ def solve(
     survey = Survey(program)
     state = guess if isinstance(guess, State) else guess.state
     rounds = _Rounds(program, grid, np.empty(0) if isinstance(guess, State) else guess.polynomial.nodes.frequencies)
-    state, retries = survey.settled(state) if isinstance(guess, State) else state, 0
+    state, retries, has_risen = survey.settled(state) if isinstance(guess, State) else state, 0, False
     for _ in range(_ROUNDS):
         frame = Frame.at(program, state)
         try:
@@ -132,7 +134,11 @@ def solve(
         y, tau = answer.y, float(answer.y[-1])
         polynomial = frame.polynomial(y)
         if answer.status == "infeasible":
-            return Solution("infeasible", state, polynomial)
+            if program.origin is not None or state.level >= _HIGH_LEVEL or has_risen:
+                return Solution("infeasible", state, polynomial)
+            # In units that are many decades too fine, the true optimum looks like no solution at all.
+            state, has_risen = survey.settled(dataclasses.replace(state, level=_HIGH_LEVEL)), True
+            continue
         reached = dataclasses.replace(state, level=_level_after(frame, tau), gains=frame.gains(y))
         at_floor = limit_rows(frame).b[0] + limit_rows(frame).a[0] @ y < 1e-4 * max(1 + tau, 1e-2)
         if reached.level > program.enough and abs(tau) * frame.gain_unit < 0.1:
@@ -149,6 +155,9 @@ def _is_accurate(frame: Frame, y: Floats) -> bool:
     """Whether the units were right, and the linearized factors close to the true ones."""
     program, tau = frame.program, float(y[-1])
     if not 1 / _SCALE_RANGE < 1 + tau < _SCALE_RANGE:
+        return False
+    ratios = np.divide(frame.gains(y), frame.state.gains)
+    if (abs(np.log(ratios)) > 0.9 * math.log(GAIN_STEP)).any():
         return False
     moved = abs(tau) + float(abs(y[len(frame.scale) : -1]).max(initial=0))
     curved = program.origin is not None or len({b.factor.rate for b in program.bounds if b.factor.rate}) > 1

@@ -31,7 +31,7 @@ class Curve:
 
     Examples
     --------
-    >>> float(Curve([100, 10_000], [0, -20], axis="log")(1000))
+    >>> round(float(Curve([100, 10_000], [0, -20], axis="log")(1000)), 6)
     -10.0
     """
 

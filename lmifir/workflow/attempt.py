@@ -1,5 +1,6 @@
 """The search for the best taps and the best bound, for one pattern of passband signs."""
 
+import contextlib
 import dataclasses
 import itertools
 import math
@@ -30,6 +31,10 @@ from lmifir.workflow.settings import DEEP_GAP_DB, GAP_DB, Settings
 
 _REACH_DB = 1e6
 """How far below the objective a bound is looked for."""
+_NEAR_DB = 0.1
+"""An open gap below this may be the cost of the margins alone."""
+_NARROW = 0.05
+"""The share of the margins that is then tried. It is still some times the solvers' residual."""
 
 
 @dataclass
@@ -113,7 +118,11 @@ class Attempt:
             return
         family = Family(lowering, lambda one: dataclasses.replace(one.program("objective"), largest_cap=1.0))
         may_shorten = pinch is None and self._kind != "band_average"
-        if may_shorten and (family.is_roomy() or (engines[0] != EXCHANGE and self._is_easy(program))):
+        is_easy = may_shorten and family.is_roomy()
+        if may_shorten and not is_easy and engines[0] != EXCHANGE:
+            level, guess = rough_level(program, settings.progress)
+            is_easy, program = level == program.floor, dataclasses.replace(program, guess=guess)
+        if is_easy:
             may_shorten = False
             if self._shorten(family):
                 return
@@ -134,9 +143,6 @@ class Attempt:
                 is_decided = True
                 if self._decide():
                     return
-
-    def _is_easy(self, program: Program) -> bool:
-        return rough_level(program, self.settings.progress) == program.floor
 
     def _shorten(self, family: Family) -> bool:
         if candidate := family.padded_design(self.settings):
@@ -168,12 +174,21 @@ class Attempt:
                     break
             if is_capped and not self._is_closed:
                 self._weigh(exact_arithmetic_evidence(lowering, program, progress), ceiling_db)
+        if candidate and not self._is_closed and not is_capped and self.objective_db - self._bound < _NEAR_DB:
+            self._narrow_margins(program, engine)
         if candidate and not self._is_closed:
             self.at_floor = candidate.objective_db <= near_floor_db(lowering, program)
             self.capped = is_capped
         if candidate and self._is_closed and self._kind in FIT_KINDS:
             self._polish(program, solution, engine)
         return solution
+
+    def _narrow_margins(self, program: Program, engine: Engine) -> None:
+        """A constraint that presses very hard can lose more than the gap to its margin."""
+        lowering, progress = self.lowering, self.settings.progress
+        narrow = dataclasses.replace(program, backoff=_NARROW * program.backoff)
+        with contextlib.suppress(ArithmeticError):
+            self._offer(realize(lowering, narrow, engine.solve(narrow, progress), engine, lowering.numtaps, progress))
 
     def _polish(self, program: Program, solution: Solution, engine: Engine) -> None:
         """Where one frequency, a few averages or a wide gap leave freedom, spend it on the other frequencies."""

@@ -1,23 +1,25 @@
 """A proven infeasibility in the user's terms: which bands conflict, and by how much."""
 
 import dataclasses
+from collections import defaultdict
 from collections.abc import Sequence
 
 from lmifir._types import Band
 from lmifir.errors import InfeasibleError
 from lmifir.program.lowering import Lowering
 from lmifir.proof.certificate import Certificate
-from lmifir.solvers.engines import engines_for
+from lmifir.solvers.engines import EXCHANGE, engines_for
 from lmifir.spec import Spec, fields
 from lmifir.spec.limits import mask_limits, slope_limits
 from lmifir.spec.model import length_of
-from lmifir.workflow.evidence import Evidence, evidence_from, highest
+from lmifir.workflow.evidence import Evidence, evidence_from, evidence_of, highest, sign_patterns
 from lmifir.workflow.feasibility import excludes
 from lmifir.workflow.settings import Settings
 
 _MOST_MISSING_DB = 1000.0
-_NOTABLE = 1e-3
-"""A limit takes part in the conflict if it carries this share of the heaviest one's weight."""
+_LONGEST_TRIMMED = 200
+_MOST_TRIMMED = 8
+"""Up to this many taps and masks, one more solve for each mask finds those that take no part in the conflict."""
 
 
 def _missing_db(evidence: Evidence) -> float:
@@ -42,25 +44,46 @@ def _sharpened(spec: Spec, evidence: Evidence, settings: Settings) -> Evidence:
     return max(evidence, better, key=_missing_db)
 
 
-def _conflicting(spec: Spec, refutation: Sequence[Evidence]) -> dict[str, Band]:
-    """The tables of the spec that the witnesses lean on, by name."""
-    heavy = set()
+def _is_refuted(spec: Spec, settings: Settings) -> bool:
+    """Whether the exchange alone proves these masks infeasible."""
+    for signs in sign_patterns(spec):
+        lowering = Lowering(spec, length_of(spec) or 1, signs)
+        try:
+            dual = EXCHANGE.solve(dataclasses.replace(lowering.program("margin"), enough=0), settings.progress).dual
+        except ArithmeticError:
+            return False
+        if not (dual and excludes(evidence_of(lowering, dual))):
+            return False
+    return True
+
+
+def _conflicting(spec: Spec, refutation: Sequence[Evidence], settings: Settings) -> dict[str, Band]:
+    """The tables of the spec that the proof needs, by name. A mask is left out if the others are refuted without it."""
+    weights: dict[str | None, float] = defaultdict(float)
     for evidence in refutation:
-        weights = evidence.contradiction.weights()
-        least = _NOTABLE * max(weights.values(), default=0) if evidence.witness.nodes else 0
-        heavy |= {label for label, weight in weights.items() if weight > least}
-        heavy |= {
-            row.limit for row in evidence.witness.rows if row.limit and row.multiplier > 0 and "slope" in row.limit
-        }
+        for label, weight in evidence.contradiction.weights().items():
+            weights[label] += weight
+        for row in evidence.witness.rows:
+            weights[row.limit] += abs(row.multiplier)
     labelled = [(lim.label, lim.band) for lim in mask_limits(spec)] + [(s.label, s.band) for s in slope_limits(spec)]
-    return {" ".join(label.split()[:2]): band for label, band in labelled if label in heavy}
+    tables = {" ".join(label.split()[:2]): band for label, band in labelled if weights[label] > 0}
+    masks = {f"mask {k}": mask for k, mask in enumerate(spec.mask, 1)}
+    if not refutation[0].witness.nodes or (length_of(spec) or 0) > _LONGEST_TRIMMED or len(masks) > _MOST_TRIMMED:
+        return tables
+    for name in reversed(list(tables)):
+        rest = {other: band for other, band in tables.items() if other != name and other in masks}
+        kept = [masks[other] for other in rest]
+        if any(mask.min_db is not None for mask in kept) and (len(kept) > 1 or name not in masks):
+            trimmed = dataclasses.replace(spec, mask=kept, slope=(), max_energy_db=None)
+            tables = rest if name in tables and _is_refuted(trimmed, settings) else tables
+    return tables
 
 
 def infeasible(asked: Spec, refutation: Sequence[Evidence], settings: Settings) -> InfeasibleError:
     """`refutation` is for `asked` without its objective."""
     spec = dataclasses.replace(asked, minimize=None)
     refutation = [_sharpened(spec, evidence, settings) for evidence in refutation]
-    missing, tables = min(map(_missing_db, refutation)), _conflicting(spec, refutation)
+    missing, tables = min(map(_missing_db, refutation)), _conflicting(spec, refutation, settings)
     names = " and ".join(
         name if name == "max_energy_db" else f"{name} {fields.span(band)}" for name, band in tables.items()
     )

@@ -1,12 +1,32 @@
 """The spec of a tame equalizer, from measured responses and a few numbers."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from lmifir._types import Band
+from lmifir._types import Band, Floats
 from lmifir.errors import SpecError
 from lmifir.spec import Curve, Mask, Minimize, Spec, fields
+
+_BELOW_DB = 6.0
+"""How far the gain may fall under the deepest cut that the fit asks for."""
+_ABOVE_DB = 3.0
+"""How far the gain outside the band may rise over the fit's level at that edge, or over its mean."""
+
+
+def _taming(wanted: Floats, band: Band, nyquist: float, max_boost_db: float, vanishes: bool) -> list[Mask]:
+    """The cap, a floor and ceilings outside the band. The best fit would otherwise ripple between the cap and nulls.
+
+    `wanted` has a row of ideal gains for each response. With `vanishes` the taps have no gain at Nyquist.
+    """
+    floor = math.floor(min(float(wanted.min()), max_boost_db) - _BELOW_DB)
+    masks = [Mask((0, nyquist), max_db=max_boost_db), Mask((0, band[1] if vanishes else nyquist), min_db=floor)]
+    for outside, edge in (((0, band[0]), wanted[:, 0]), ((band[1], nyquist), wanted[:, -1])):
+        ceiling = math.ceil(max(float(edge.max()), float(wanted.mean())) + _ABOVE_DB)
+        if outside[0] < outside[1] and ceiling < max_boost_db:
+            masks.append(Mask(outside, max_db=ceiling))
+    return masks
 
 
 def equalizer_spec(
@@ -37,19 +57,22 @@ def equalizer_spec(
     band = fields.interval("band", band)
     for curve in curves:
         fields.level("target" if curve is target else "response", curve, "log", [band])
+    f = np.geomspace(*band, 2000)
     if target is None or isinstance(target, Curve):
-        f = np.geomspace(*band, 2000)
         level = float(np.mean([response(f) for response in responses]))
         if target is None:
             target = round(level, 2)
         else:
             levels = np.array(target.levels_db) + round(level - float(target(f).mean()), 2)
             target = Curve(target.frequencies, levels.tolist(), target.axis, target.name)
+    wanted = np.array([(target(f) if isinstance(target, Curve) else target) - response(f) for response in responses])
+    vanishes = phase == "linear" and numtaps % 2 == 0
+    masks = _taming(wanted, band, fs / 2, fields.decibels("max_boost_db", max_boost_db), vanishes)
     kind = "deviation" if per_octave is None else "band_average"
     return Spec(
         fs=fs,
         numtaps=numtaps,
         phase=phase,
-        mask=[Mask((0, fs / 2), max_db=fields.decibels("max_boost_db", max_boost_db))],
+        mask=masks,
         minimize=Minimize(kind, [band], target_db=target, responses=responses, per_octave=per_octave),
     )

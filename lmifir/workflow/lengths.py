@@ -9,7 +9,7 @@ import numpy as np
 
 from lmifir.program.estimate import Transitions
 from lmifir.program.lowering import Lowering
-from lmifir.program.model import Program
+from lmifir.program.model import Program, Solution
 from lmifir.progress import Progress
 from lmifir.solvers import exchange
 from lmifir.solvers.engines import EXCHANGE, GRAM, engines_for
@@ -26,15 +26,19 @@ def near_floor_db(lowering: Lowering, program: Program) -> float:
     return level + lowering.level_offset_db()
 
 
-def rough_level(program: Program, progress: Progress) -> float | None:
+def rough_level(program: Program, progress: Progress) -> tuple[float | None, Solution | None]:
     """The least level of the program's corridor, whatever else it holds; None after a breakdown."""
     try:
         with np.errstate(all="ignore"):
             solution = exchange.solve(program, progress, rough=True)
     except exchange.TooEasyError:
-        return program.floor
+        return program.floor, None
     except ArithmeticError:
-        return None
+        return None, None
+    return _level_of(program, solution), None if solution.status == "above" else solution
+
+
+def _level_of(program: Program, solution: Solution) -> float:
     return {"infeasible": math.inf, "floor": program.floor}.get(solution.status, solution.state.level)
 
 
@@ -64,15 +68,14 @@ class Family:
     def _level_at(self, numtaps: int, target: float, progress: Progress) -> float | None:
         """Roughly the least level; None after a breakdown."""
         program = self.at(numtaps)[1]
-        level = rough_level(program, progress)
+        level, guess = rough_level(program, progress)
         is_guided = all(average.factor.rate and average.side > 0 for average in program.averages)
         if level is not None and (level > target or (is_guided and not program.slopes and not program.start.gains)):
             return level
         try:
-            solution = GRAM.solve(program, progress)
+            return _level_of(program, GRAM.solve(dataclasses.replace(program, guess=guess), progress))
         except ArithmeticError:
             return None
-        return {"infeasible": math.inf, "floor": program.floor}.get(solution.status, solution.state.level)
 
     def least_length(self, target: float, longest: int, progress: Progress, slack: float = 0.0) -> int | None:
         """The least length that seems to reach `target`, to within the share `slack`; None if `longest` does not.
@@ -109,7 +112,8 @@ class Family:
         """Whether the length looks far more than the floor needs."""
         program = self.at(self.rounded(1))[1]
         needed = self.estimate(program.floor)
-        return self.lowering.numtaps > _ROOMY * needed + 2 and (needed > 1 or not len(program.corners))
+        is_known = not program.follows_corners and (needed > 1 or not len(program.corners))
+        return is_known and self.lowering.numtaps > _ROOMY * needed + 2
 
     def padded_design(self, settings: Settings) -> Candidate | None:
         """Proven taps at the floor from as few as reach it, padded with zeros: more would only be ill-conditioned."""

@@ -98,7 +98,10 @@ def solve_and_realize(
             # More gain in a gap would bring more rounding, and so use up the wider margins.
             peak = min(4 * peak_of(program, solution), solution.state.cap)
             cap = max(1.0, peak / Survey(program).landmarks(solution.state).top)
-            first, program = solution, dataclasses.replace(program, largest_cap=min(program.largest_cap, cap))
+            first, program = (
+                solution,
+                dataclasses.replace(program, largest_cap=min(program.largest_cap, cap), guess=None),
+            )
         if solution.status in ("infeasible", "above") or solution.state.level > usable_below:
             break
         if candidate := realize(lowering, tightened, solution, engine, numtaps, progress):

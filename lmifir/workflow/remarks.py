@@ -13,6 +13,8 @@ _VISIBLE_DB = 1e-3
 """A gap that rises less than this above the highest bound is not worth a warning."""
 _NOTCH_DB = 25.0
 """This far below the deepest cut that an equalizer's target asks for, a dip is worth a warning."""
+_SUPERDIRECTIVE_DB = 3.0
+"""Weights with this much more energy than their beam has gain mostly cancel each other."""
 _POINTS_PER_TAP = 64
 
 
@@ -37,6 +39,8 @@ def _unasked_notch(taps: Taps, spec: Spec, findings: Findings) -> list[str]:
     gain_db = 20 * np.log10(abs(np.fft.fft(taps, len(f))) + 1e-300)
     asked = min(float(lim.level_db(lim.knots()).min()) for lim in objective_limits(goal) if lim.side < 0)
     notch_db = asked + min(findings.gains_db, default=0) - _NOTCH_DB
+    if any(lim.side > 0 and lim.level_db(lim.knots()).min() < notch_db + _NOTCH_DB / 2 for lim in mask_limits(spec)):
+        return []  # A filter with a stopband is meant to fall.
     unseen = f >= whole_range(spec)[0]
     for limit in limits_of(spec):
         inside = (f >= limit.band[0]) & (f <= limit.band[1]) & (limit.measure == "point")
@@ -63,7 +67,7 @@ def warnings_about(taps: Taps, spec: Spec, findings: Findings, gaps: tuple[Peak,
         f = np.fft.fftfreq(16 * len(taps) + 1024) * 2
         visible = abs(np.fft.fft(taps, len(f)))[abs(f) <= 2 * spec.array.spacing].max()
         excess = findings.energy_db - 20 * np.log10(max(visible, 1e-300))
-        if excess > 0.01:
+        if excess > _SUPERDIRECTIVE_DB:
             found.append(
                 f"the weights are superdirective: their energy is {excess:.1f} dB above the beam's peak, so noise and "
                 f"small errors will swamp the pattern. Bound it, for example with "
@@ -80,4 +84,11 @@ def notes_about(spec: Spec) -> list[str]:
         found.append("a level was given as a function: what is proven is its table, joined by straight lines in dB")
     if spec.array is not None and spec.array.spacing > 0.5:
         found.append("the spacing is over half a wavelength, so some angles share one gain (grating lobes)")
+    elif spec.array is not None and spec.array.spacing == 0.5:
+        ends = [
+            {limit.side for limit in limits_of(spec) if limit.measure == "point" and end in limit.band}
+            for end in (0, 180)
+        ]
+        if any(-1 in one and other for one, other in (ends, ends[::-1])):
+            found.append("at half a wavelength, 0 and 180 degrees share one gain (a grating lobe)")
     return found

@@ -1,0 +1,58 @@
+"""The speed and memory targets, each as a ratio to a rival in the same run."""
+
+from pathlib import Path
+
+from scipy import signal
+
+import lmifir
+from lmifir import Mask, Minimize, Spec
+from tests.benchmarks.runs import case, figures, heading, row, run
+
+HEADPHONE = Path(__file__).parents[3] / "shared" / "data" / "autoeq_hd450bt.csv"
+RESAMPLER = Spec(
+    fs=2,
+    numtaps=1025,
+    phase="linear",
+    mask=[Mask((0, 1 / 64), -0.0001, 0.0001)],
+    minimize=Minimize("peak", [(2 / 64, 1)]),
+)
+
+
+def equalizer():
+    goal = Minimize("deviation", [(20, 18_000)], responses=[lmifir.read_response(HEADPHONE)])
+    return Spec(fs=48_000, numtaps=1024, minimize=goal)
+
+
+def main():
+    """Returns how many targets were missed."""
+    heading("Case", "Route", "Seconds", "MB", "Objective, dB", "Result", "Ratio", "Target")
+    lp, sdp = run("LP, Clarabel", case("size-256")), run("SDP, Clarabel", case("size-128"))
+    row("size-256", "LP, Clarabel", *figures(lp), "1 LP", "")
+    row("size-128", "SDP, Clarabel", *figures(sdp), "1 SDP", "")
+    kaiser = {"taps": signal.firwin(4096, 0.25, window=("kaiser", 12.6))}
+    kaiser_mask = Spec(fs=2, mask=[Mask((0, 0.247), -0.001, 0.001), Mask((0.253, 1), max_db=-120)])
+    targets = [
+        ("size-128", case("size-128"), "gram", {}, sdp, 0.02, None),
+        ("size-128", case("size-128"), "auto", {}, sdp, 0.02, None),
+        ("size-256", case("size-256"), "gram", {}, lp, 0.1, None),
+        ("size-256", case("size-256"), "auto", {}, lp, 0.05, None),
+        ("size-512", case("size-512"), "gram", {}, lp, None, 1000),
+        ("size-1024", case("size-1024"), "auto", {}, lp, 0.5, None),
+        ("size-4096", case("size-4096"), "auto", {}, lp, 6, 3000),
+        ("1025-tap resampler", RESAMPLER, "auto", {}, lp, None, None),
+        ("4096-tap Kaiser, -120 dB", kaiser_mask, "verify", kaiser, lp, 1, 1000),
+    ]
+    if HEADPHONE.exists():
+        targets.append(("1024-tap headphone equalizer", equalizer(), "auto", {}, lp, 2, None))
+    missed = 0
+    for name, spec, route, options, unit, most, megabytes in targets:
+        result = run(route, spec, **options)
+        ratio = result.seconds / unit.seconds
+        is_met = result.remark.startswith(("optimal", "passed"))
+        is_met &= ratio <= (most or ratio) and result.megabytes <= (megabytes or result.megabytes)
+        missed += not is_met
+        target = [f"{most}"] * bool(most) + [f"{megabytes} MB"] * bool(megabytes) + ["MISSED"] * (not is_met)
+        row(name, route, *figures(result), f"{ratio:.3f} {'LP' if unit is lp else 'SDP'}", ", ".join(target))
+    if not HEADPHONE.exists():
+        print("skipped: the equalizer, whose measurement is not in ../shared/data")
+    return missed
