@@ -35,8 +35,8 @@ def test_one_response_to_a_target_curve(phase):
 @pytest.mark.parametrize("phase", ["minimum", "linear"])
 def test_a_common_gain_floats_down_to_get_under_the_cap(phase):
     spec = dataclasses.replace(equalizer(phase=phase), mask=[Mask((0, 8000), max_db=0)])
-    floating = optimum(dataclasses.replace(spec, minimize=dataclasses.replace(spec.minimize, gain_db=(-3, 3))))
-    assert floating.gains_db == pytest.approx([-3], abs=0.01)
+    floating = optimum(dataclasses.replace(spec, minimize=dataclasses.replace(spec.minimize, gain_db=(-2, 3))))
+    assert floating.gains_db == pytest.approx([-2], abs=0.01)
     assert floating.objective_db < designed(spec).bound_db - 0.1
 
 
