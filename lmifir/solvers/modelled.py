@@ -90,10 +90,7 @@ def solve(problem: Conic, progress: Progress, *, form: str, solver: str) -> Coni
         reason = f"{answer.claimedStatus}, {answer.problemStatus}"
         if answer.claimedStatus == "optimal":
             y = np.array(carrier.dual if form == "gram" else carrier.value, dtype=float).ravel()
-            return ConicSolution("solved", _DUAL_SIGN * y if form == "gram" else y)
+            return ConicSolution("solved", -y if form == "gram" else y)
         if answer.problemStatus == ("unbounded" if form == "gram" else "infeasible"):
             return ConicSolution("infeasible", np.zeros(len(problem.c)))
     raise ArithmeticError(f"{solver} stopped without a solution ({reason})")
-
-
-_DUAL_SIGN = -1

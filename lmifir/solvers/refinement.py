@@ -28,6 +28,8 @@ _SCALE_RANGE = 100.0
 """A solution whose level is off by more than this factor is solved again in better units."""
 _HIGH_LEVEL = -10.0
 """A peak or an energy, in dB below the passband, from which any true level is within the solver's reach."""
+_CENTRED = 0.1
+"""A slack, in units of its size, that is far more than any dip between samples."""
 _SMALL = 48
 """Up to this dimension, holding `R >= 0` in every gap costs less than a second round."""
 
@@ -105,6 +107,17 @@ class _Rounds:
         return good
 
 
+def _centring(conic: Conic, tau: float) -> Conic:
+    """Linear rows at a fixed level, with their least slack to be made largest in the place of `tau`.
+
+    Where the floor leaves room, a vertex would touch its samples and cross the bounds between them, round after round.
+    """
+    *sampled, limits = (Block(block.a * (1 - conic.c), block.b + tau * block.a[:, -1]) for block in conic.blocks)
+    enough = Block(-conic.c[None], np.array([_CENTRED]))
+    blocks = [Block(block.a - conic.c, block.b) for block in sampled]
+    return Conic(-conic.c, (*blocks, Block(limits.a[1:], limits.b[1:]), enough))
+
+
 def _level_after(frame: Frame, tau: float) -> float:
     program, level = frame.program, frame.state.level
     if program.origin is None:
@@ -124,7 +137,8 @@ def solve(
     for _ in range(_ROUNDS):
         frame = Frame.at(program, state)
         try:
-            answer = backend(rounds.conic(frame), progress)
+            conic = rounds.conic(frame)
+            answer = backend(conic, progress)
         except ArithmeticError:
             retries += 1
             if retries > 2:
@@ -132,6 +146,9 @@ def solve(
             state = survey.settled(dataclasses.replace(state, level=program.widened(state.level, 1e3)))
             continue
         y, tau = answer.y, float(answer.y[-1])
+        at_floor = limit_rows(frame).b[0] + limit_rows(frame).a[0] @ y < 1e-4 * max(1 + tau, 1e-2)
+        if at_floor and answer.status == "solved" and grid and grid.refined:
+            y = np.r_[backend(_centring(conic, tau), progress).y[:-1], tau]
         polynomial = frame.polynomial(y)
         if answer.status == "infeasible":
             if program.origin is not None or state.level >= _HIGH_LEVEL or has_risen:
@@ -140,7 +157,6 @@ def solve(
             state, has_risen = survey.settled(dataclasses.replace(state, level=_HIGH_LEVEL)), True
             continue
         reached = dataclasses.replace(state, level=_level_after(frame, tau), gains=frame.gains(y))
-        at_floor = limit_rows(frame).b[0] + limit_rows(frame).a[0] @ y < 1e-4 * max(1 + tau, 1e-2)
         if reached.level > program.enough and abs(tau) * frame.gain_unit < 0.1:
             return Solution("above", reached, polynomial)
         good = rounds.extend(frame, y)

@@ -16,13 +16,15 @@ from lmifir.solvers.engines import EXCHANGE, GRAM, engines_for
 from lmifir.workflow.realization import Candidate, solve_and_realize
 from lmifir.workflow.settings import Settings
 
+_NEAR_FLOOR_DB = 40.0
+"""Up to -180 dB, a peak or an energy counts as at the floor."""
 _ROOMY = 1.3
 """A filter this much longer than Kaiser's rule asks is first tried shorter."""
 
 
 def near_floor_db(lowering: Lowering, program: Program) -> float:
     """An objective below this is as low as float64 taps can be relied on to hold."""
-    level = program.widened(program.floor, 1e4 if program.origin is None else 80)
+    level = program.floor + _NEAR_FLOOR_DB if program.origin is None else program.widened(program.floor, 80)
     return level + lowering.level_offset_db()
 
 

@@ -90,5 +90,5 @@ def notes_about(spec: Spec) -> list[str]:
             for end in (0, 180)
         ]
         if any(-1 in one and other for one, other in (ends, ends[::-1])):
-            found.append("at half a wavelength, 0 and 180 degrees share one gain (a grating lobe)")
+            found.append("at half a wavelength, 0 and 180 degrees share one gain (grating lobes)")
     return found

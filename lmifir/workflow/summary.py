@@ -93,7 +93,8 @@ def of_verification(result: Any) -> str:
             f"these taps are {result.distance_db:.4f} dB above it"
         )
     if result.fewest_numtaps is not None:
-        lines.append(f"  the shortest filter inside this mask has {result.fewest_numtaps} taps")
+        kind = "" if result.spec.array else f" {result.spec.phase}-phase"
+        lines.append(f"  the shortest{kind} filter inside this mask has {result.fewest_numtaps} taps")
     if result.fewest_bits is not None:
         lines.append(f"  the fewest bits that pass: {result.fewest_bits}")
     return "\n".join(lines + _details(result))

@@ -1,0 +1,18 @@
+"""The campaign's first seeds, and a slice of the comparison of exchange and SDP."""
+
+import pytest
+
+from tests.benchmarks import agreement
+from tests.campaign.judge import PROVEN, judge
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_random_spec_ends_in_a_proven_answer(seed):
+    assert all(outcome in PROVEN for _, outcome, _ in judge(seed))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_exchange_agrees_with_the_sdp(seed):
+    outcome, difference = agreement.both(seed)
+    assert outcome == "exchange optimal, SDP optimal"
+    assert difference < agreement.AGREEMENT_DB

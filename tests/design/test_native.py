@@ -1,0 +1,41 @@
+"""The interior-point solver alone, on problems with closed forms."""
+
+import numpy as np
+import pytest
+from numpy.polynomial import chebyshev
+
+from lmifir.program.conic import Block, Conic, Norm, Squares
+from lmifir.progress import Progress
+from lmifir.solvers import native
+from lmifir.trigpoly.squares import square_bases
+
+
+def solve(c, *blocks):
+    return native.solve(Conic(np.array(c, dtype=float), blocks), Progress())
+
+
+@pytest.mark.parametrize("degree", [1, 2, 7, 30])
+def test_the_minimum_of_a_polynomial(degree):
+    coefficients = np.random.default_rng(degree).normal(size=degree + 1) / degree
+    z, ones = chebyshev.chebpts2(degree + 1), np.ones(degree + 1)
+    turns = chebyshev.chebroots(chebyshev.chebder(coefficients)).real.clip(-1, 1)
+    least = chebyshev.chebval(np.r_[-1, turns, 1], coefficients).min()
+    block = Squares(-ones[:, None], chebyshev.chebval(z, coefficients), square_bases(z, ones), z, ones)
+    assert solve([-1], block).y[0] == pytest.approx(least, abs=5e-6)
+
+
+def test_the_lowest_point_of_a_cut_disc():
+    disc, cut = Norm(np.eye(3, 2, -1), np.array([1.0, 0, 0])), Block(np.array([[1.0, 0]]), np.array([-0.6]))
+    assert solve([0, 1], disc, cut).y == pytest.approx([0.6, -0.8], abs=5e-6)
+
+
+def test_infeasible_rows_give_a_farkas_vector():
+    rows = Block(np.array([[1.0, 1], [-1, 0], [0, -1]]), np.array([-3.0, 1, 1]))
+    answer = solve([1, 0], rows)
+    assert answer.status == "infeasible"
+    assert answer.duals[0] / answer.duals[0][0] == pytest.approx([1, 1, 1], abs=1e-6)
+
+
+def test_a_breakdown_is_not_called_infeasible():
+    with pytest.raises(ArithmeticError):
+        solve([1], Block(np.array([[np.nan]]), np.array([1.0])))
