@@ -188,7 +188,7 @@ def _iterate(program: Program, progress: Progress, rough: bool) -> Solution:
     survey = Survey(program)
     state = survey.settled(dataclasses.replace(program.start, level=Transitions(program).level()))
     reference, worst, stalled, tight = _spread(program, state), math.inf, 0, False
-    last, drowned, idle = 0.0, 0, 0
+    last, drowned, idle, floor = 0.0, 0, 0, program.floor
     for step in range(1, _STEPS + 1):
         progress.step(f"exchange step {step}")
         marks, before = survey.landmarks(state), state.level
@@ -219,11 +219,14 @@ def _iterate(program: Program, progress: Progress, rough: bool) -> Solution:
         close = (fine and outside < 0.5) or (rough and worst < 1 + _ROUGH) or (stalled > 3 and worst < 1.001)
         final = root is not None or state.level <= program.floor
         if close and final and (rough or settled.noise <= state.noise) and settled.cap < 4 * state.cap:
-            return Solution("solved" if root is not None else "floor", state, polynomial, dual)
+            return Solution("solved" if root is not None and root > floor else "floor", state, polynomial, dual)
         is_level = worst < max(1, 1.5 * share) or (share > 1e-3 and _SATURATED < last / share < 1.001)
         tight, last = root is not None or is_level, share
         drowned = drowned + 1 if abs(share) < _DROWNED else 0
         idle = idle + 1 if share < _DROWNED else 0
+        if idle > _IDLE and state.level <= program.floor == floor and program.origin == -1:
+            # A mask's floor is only a choice. Below it the corridor is tight enough to hold an alternation.
+            program = dataclasses.replace(program, floor=-1 + (floor + 1) * _REACH)
         if idle > _IDLE and state.level > program.floor:
             state = survey.settled(dataclasses.replace(state, level=program.widened(state.level, _REACH)))
             reference, worst, tight, idle, drowned = _spread(program, state), math.inf, False, 0, 0
