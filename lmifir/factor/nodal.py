@@ -99,7 +99,7 @@ def minimum_phase_taps(
         )
     else:
         x, real, imaginary = start.real, cosines, np.negative(sines, out=sines)
-    best, least, failures = x, np.inf, 0
+    best, least, record, failures = x, np.inf, np.inf, 0
     for count in range(1, _STEPS + 1):
         step(f"factorization step {count}")
         a, b = blas.dgemv(1.0, real, x), blas.dgemv(1.0, imaginary, x)
@@ -107,7 +107,8 @@ def minimum_phase_taps(
         gain = np.hypot(a, b) + 1e-300
         allowed = np.maximum(tolerance, 2 * gain * _ROUNDING * np.linalg.norm(x))
         error = float(abs(residual / allowed).max())
-        failures = 0 if error < 0.8 * least else failures + 1
+        # The first step always overshoots, so progress counts from the second iterate on.
+        failures, record = (0, error if count > 1 else np.inf) if error < 0.8 * record else (failures + 1, record)
         if error < least:
             best, least = x, error
         if least < 1 or failures > (2 if least < 1e3 else 8):

@@ -28,14 +28,15 @@ class Frame:
     scale: Floats
 
     @staticmethod
-    def at(program: Program, state: State) -> "Frame":
+    def at(program: Program, state: State, *, quick: bool = False) -> "Frame":
+        """With `quick` the nodes are Leja points: a little worse, but found in O(n^2) with no n-by-grid matrix."""
         grid, space = candidates(program), program.space
         # A slightly higher level keeps the corridor open where the optimum closes it.
         roomy = State(program.widened(state.level, 1.05), state.gains, state.cap)
         lower, upper = Corridor(program, grid).at(roomy)
         width = width_of(lower, upper)
         first = leja(space, grid, width, space.size)
-        chosen = fekete(Nodes(space, grid[first]).basis(grid) * width[first] / width[:, None])
+        chosen = first if quick else fekete(Nodes(space, grid[first]).basis(grid) * width[first] / width[:, None])
         half = size_of(lower, upper)[chosen] / 2
         offset = np.where(upper < 0, upper, lower)[chosen] + np.where(upper[chosen] < 0, -half, half)
         return Frame(program, state, Nodes(space, grid[chosen]), offset, width[chosen])

@@ -86,7 +86,7 @@ class Lowering:
             # Nothing holds the gain up, and the zero filter helps nobody.
             bounds.append(Bound((0.0, 0.0), -1, 1.0, Factor(-_ONE_SIDED_DB * self.per_db)))
         bounds += self._slope_guides(bounds, frequencies)
-        bounds += self._implied(bounds, space)
+        bounds += self._implied(tuple(bounds), space)
         floor, origin, level = self._levels(goal)
         gains = self._gains_db() if goal == "objective" else ()
         low, high = (self.spec.minimize and self.spec.minimize.gain_db) or (0.0, 0.0)

@@ -147,6 +147,10 @@ class Program:
         """As if taps had any precision. A bound or a refutation must hold for those too."""
         return replace(self, dynamic_range=1e45, largest_cap=math.inf, backoff=1.0, guess=None)
 
+    def without_gaps(self) -> "Program":
+        """Not even `R >= 0` is asked in the free gaps, so no gain there has to be held. It is a relaxation."""
+        return replace(self, bounds=tuple(bound for bound in self.bounds if not bound.in_gap))
+
     @cached_property
     def rate(self) -> float:
         factors = [bound.factor for bound in self.bounds] + [average.factor for average in self.averages]
@@ -164,10 +168,11 @@ class Program:
 
     @cached_property
     def segments(self) -> list[Band]:
-        """The domain cut at every band edge, and every band that is a single frequency."""
+        """The bounds' bands cut at every edge, and every band that is a single frequency."""
         bands = [bound.band for bound in self.bounds]
         edges = sorted({*self.space.domain, *(edge for band in bands for edge in band)})
-        return sorted({*itertools.pairwise(edges), *(band for band in bands if band[0] == band[1])})
+        parts = {*itertools.pairwise(edges), *(band for band in bands if band[0] == band[1])}
+        return sorted(part for part in parts if any(low <= part[0] and part[1] <= high for low, high in bands))
 
     @cached_property
     def corners(self) -> Floats:

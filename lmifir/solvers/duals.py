@@ -10,6 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from lmifir._types import Floats
+from lmifir.program.conic import Block
 from lmifir.program.constraints import average_slack, root_rows
 from lmifir.program.frame import Frame
 from lmifir.program.model import Average, Bound, Dual, Multiplier, Program, Solution
@@ -21,6 +22,8 @@ from lmifir.solvers.refinement import as_conic, common_blocks
 _BESIDE = np.array([-0.1, -0.003, 0, 0.003, 0.1])
 """Where an optimum has few contacts, their places matter to first order, so each is bracketed."""
 _GAP = 1e-9
+_BIAS = 1e-7
+"""Far above the rounding of a dual solution, and far below the gap."""
 _BINDING = 1e-6
 _NEGLIGIBLE = 1e-12
 """Smaller multipliers are left out; the check pays for what that leaves over."""
@@ -42,7 +45,10 @@ def sampled_dual(program: Program, solution: Solution, progress: Progress) -> Du
         samples.add_around(frame, constraint, tightest(frame, constraint, y, 0.05).where, y, _BESIDE)
         samples.add(frame, constraint, np.r_[low, high, nodes[(nodes >= low) & (nodes <= high)]], y)
     sampled = list(samples.slacks(frame))
-    blocks = [slack.block(False) for *_, slack in sampled] + common_blocks(frame, tightened=False)
+    common = common_blocks(frame, tightened=False)
+    if not program.amplitude:
+        common[:-1] = [_biased(frame, block) for block in common[:-1]]
+    blocks = [slack.block(False) for *_, slack in sampled] + common
     try:
         duals = native.solve(as_conic(frame, blocks), progress, _GAP).duals
     except ArithmeticError:
@@ -62,6 +68,16 @@ def sampled_dual(program: Program, solution: Solution, progress: Progress) -> Du
     for average, z in zip(program.averages, duals[len(sampled) :], strict=False):
         multipliers += _of_average(frame, average, z)
     return Dual(nodes, tuple(multipliers), tuple(binding))
+
+
+def _biased(frame: Frame, average: Block) -> Block:
+    """The row, with a trace of the power added at the nodes where that may be zero.
+
+    The true row then leaves a residual there that `R >= 0` pays for. One of the other sign would cost n^2 as much.
+    """
+    middle = frame.offset / frame.scale
+    trace = _BIAS * abs(average.a).mean() * (abs(middle) < 1)
+    return Block(average.a + np.pad(trace, (0, frame.columns - 1 - len(trace))), average.b + trace @ middle)
 
 
 def _of_average(frame: Frame, average: Average, z: Floats) -> Iterator[Multiplier]:

@@ -8,8 +8,10 @@ violated come in, and those that no longer bind go out.
 """
 
 import dataclasses
+import itertools
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg import blas, solve_triangular
 from scipy.optimize import nnls
 
@@ -26,7 +28,7 @@ from lmifir.solvers.cones import cholesky
 _ROUNDS = 40
 _IDLE_ROUNDS = 3
 """A half-space that has not bound for this many rounds is dropped."""
-_FARTHEST = 1e3
+_FARTHEST = 30.0
 """A root-mean-square relative error beyond this means that the level is out of reach, or as good as."""
 _BLOCK = 2048
 
@@ -46,19 +48,31 @@ def _free_fit(frame: Frame, logarithmic: bool) -> tuple[Floats, Floats]:
     return factor, solve_triangular(factor, solve_triangular(factor, right, lower=True), lower=True, trans=1)
 
 
-def _shortest(columns: Floats) -> tuple[Floats, Floats]:
-    """The shortest `x` with `[x, -1] @ column >= 0` for every column, and which of them bind."""
-    last = np.eye(1, len(columns), len(columns) - 1)[0]
-    if not columns.size:
-        return last[:-1], np.empty(0)
-    try:
-        weights = nnls(columns, last, maxiter=10 * columns.shape[1] + 100)[0]
-    except (RuntimeError, ValueError) as error:
-        raise ArithmeticError(str(error)) from None
-    residual = columns @ weights - last
-    if not -residual[-1] > _FARTHEST**-2:
-        raise ArithmeticError("the level is out of reach")
-    return -residual[:-1] / residual[-1], weights
+def _shortest(columns: Floats, working: NDArray[np.bool_]) -> tuple[Floats, Floats]:
+    """The shortest `x` with `[x, -1] @ column >= 0` for every column, and which of them bind.
+
+    Neighbouring columns are nearly parallel, and NNLS would swap them one by one. So it sees the `working` ones, and
+    of each run of others the most violated, until none is left.
+    """
+    last, weights = np.eye(1, len(columns), len(columns) - 1)[0], np.zeros(columns.shape[1])
+    x, working = last[:-1], working.copy()
+    for count in itertools.count():
+        violation = np.where(working, 0, columns[-1] - x @ columns[:-1])
+        padded = np.pad(violation, 1)
+        joining = (violation > 0) & (violation >= padded[:-2]) & (violation >= padded[2:])
+        if not joining.any() and (count or not working.any()):
+            break
+        working |= joining
+        try:
+            weights[working] = nnls(columns[:, working], last, maxiter=5 * int(working.sum()) + 100)[0]
+        except (RuntimeError, ValueError) as error:
+            raise ArithmeticError(str(error)) from None
+        residual = columns @ weights - last
+        if not -residual[-1] > _FARTHEST**-2:
+            raise ArithmeticError("the level is out of reach")
+        x = -residual[:-1] / residual[-1]
+        working &= (weights > 0) | (count > _IDLE_ROUNDS)
+    return x, weights
 
 
 def solve(program: Program, state: State, excess: float, logarithmic: bool, progress: Progress) -> Solution:
@@ -66,7 +80,7 @@ def solve(program: Program, state: State, excess: float, logarithmic: bool, prog
     if program.amplitude and program.averages:
         raise ArithmeticError("an amplitude's energy is no half-space")
     state = Survey(dataclasses.replace(program, largest_cap=1.0)).settled(State(state.level, state.gains))
-    frame, size = Frame.at(program, state), program.space.size
+    frame, size = Frame.at(program, state, quick=True), program.space.size
     factor, free = _free_fit(frame, logarithmic)
     fixed = np.zeros(frame.columns - 1 - size)
     blocks = [average_slack(frame, average).block(True) for average in program.averages]
@@ -77,7 +91,7 @@ def solve(program: Program, state: State, excess: float, logarithmic: bool, prog
             normals = solve_triangular(factor, block.a[:, :size].T, lower=True, check_finite=False)
             added = np.vstack([normals, -block.b - block.a[:, :size] @ free])
             columns = np.hstack([columns, added / (np.linalg.norm(normals, axis=0) + 1e-300)])
-        x, weights = _shortest(columns)
+        x, weights = _shortest(columns, np.pad(idle == 0, (0, columns.shape[1] - len(idle))))
         idle = np.where(weights > 0, 0, 1 + np.pad(idle, (0, len(weights) - len(idle))))
         idle[: len(program.averages)] = 0
         columns, idle = columns[:, idle < _IDLE_ROUNDS], idle[idle < _IDLE_ROUNDS]

@@ -55,6 +55,8 @@ class Attempt:
     is_nearest: bool = False
     """Whether the candidate was chosen, among many that are as good, for its least-squares error."""
     failed: list[Engine] = field(default_factory=list)
+    _polished: list[tuple[float, tuple[float, ...]]] = field(default_factory=list)
+    """The bounds and gains at which least squares has been tried."""
 
     @property
     def objective_db(self) -> float:
@@ -174,6 +176,8 @@ class Attempt:
                     break
             if is_capped and not self._is_closed:
                 self._weigh(exact_arithmetic_evidence(lowering, program, progress), ceiling_db)
+            if is_capped and self._bound <= (0 if is_absolute_error(lowering.spec) else -math.inf):
+                self._weigh(exact_arithmetic_evidence(lowering, program.without_gaps(), progress), ceiling_db)
         if candidate and not self._is_closed and not is_capped and self.objective_db - self._bound < _NEAR_DB:
             self._narrow_margins(program, engine)
         if candidate and not self._is_closed:
@@ -201,8 +205,9 @@ class Attempt:
     def _nearest(self, program: Program, state: State, engine: Engine) -> bool:
         """Look for the filter that is nearest to the ideal, among those within the gap of the bound."""
         lowering, progress, gap = self.lowering, self.settings.progress, self.gap_db
-        if not math.isfinite(self._bound):
+        if not math.isfinite(self._bound) or (self._bound, state.gains) in self._polished:
             return False
+        self._polished.append((self._bound, state.gains))
         held = dataclasses.replace(state, level=self._bound + 0.6 * gap)
         logarithmic = any(curve.axis == "log" for curve in curves_of(lowering.spec))
         try:
