@@ -24,6 +24,8 @@ _RICCATI_TAPS = 200
 _RICCATI_RANGE = 1e-13
 """The least ratio of the lifted power's extremes that its autocorrelation still holds."""
 _OVERSAMPLING = 64
+_LONG_STEP = 1.8
+"""At 2 a zero would land on the circle; this leaves it a tenth of its distance."""
 _STEPS = 60
 _ROUNDING = 1.5 * np.finfo(float).eps
 """The error of evaluating H, over the 2-norm of the taps."""
@@ -99,7 +101,7 @@ def minimum_phase_taps(
         )
     else:
         x, real, imaginary = start.real, cosines, np.negative(sines, out=sines)
-    best, least, record, failures = x, np.inf, np.inf, 0
+    best, least, record, before, failures = x, np.inf, np.inf, np.inf, 0
     for count in range(1, _STEPS + 1):
         step(f"factorization step {count}")
         a, b = blas.dgemv(1.0, real, x), blas.dgemv(1.0, imaginary, x)
@@ -115,5 +117,8 @@ def minimum_phase_taps(
             break
         jacobian = real * (a / gain)[:, None]
         jacobian += imaginary * (b / gain)[:, None]
-        x = x + _solve(jacobian, residual / (2 * gain))
+        # A zero beside the circle only halves its distance, and the error falls by 4. A longer step does far more.
+        is_halving = numtaps > _RICCATI_TAPS and count > 2 and error > 100 and 3 < before / error < 5
+        x = x + _solve(jacobian, residual / (2 * gain)) * (_LONG_STEP if is_halving else 1)
+        before = np.inf if is_halving else error
     return (best[:numtaps] + 1j * np.r_[0, best[numtaps:]] if is_complex else best), name

@@ -18,6 +18,8 @@ from lmifir._types import Band, Floats, Ints
 
 _BLOCK = 60_000
 """Entries of a frequency-by-node matrix held at once; this many stay in the cache."""
+_FOLD = 16
+"""Differences that are multiplied directly. Their nodes lie far apart, so only a few are tiny and none underflows."""
 _FACTORS = 1000
 """Mantissas of at least 1/2 that can be multiplied without underflow."""
 _LARGEST_EXPONENT = 900
@@ -65,6 +67,9 @@ class Space:
 
 
 def _products(matrix: Floats) -> tuple[Floats, Ints]:
+    if (width := matrix.shape[1] // _FOLD) > 3:
+        folded = matrix[:, : _FOLD * width].reshape(len(matrix), _FOLD, width).prod(axis=1)
+        matrix = np.hstack([folded, matrix[:, _FOLD * width :]])
     mantissas, exponents = np.frexp(matrix)
     product, exponent = np.ones(len(matrix)), exponents.sum(axis=1, dtype=np.int64)
     for start in range(0, matrix.shape[1], _FACTORS):

@@ -18,9 +18,10 @@ RESAMPLER = Spec(
 )
 
 
-def equalizer():
+def equalizer(max_boost_db):
+    """A flat target needs 19 dB of boost. With no cap at all, the optimum has unbounded gain above 18 kHz."""
     goal = Minimize("deviation", [(20, 18_000)], responses=[lmifir.read_response(HEADPHONE)])
-    return Spec(fs=48_000, numtaps=1024, minimize=goal)
+    return Spec(fs=48_000, numtaps=1024, mask=[Mask((0, 24_000), max_db=max_boost_db)], minimize=goal)
 
 
 def main():
@@ -43,7 +44,7 @@ def main():
         ("4096-tap Kaiser, -120 dB", kaiser_mask, "verify", kaiser, lp, 1, 1000),
     ]
     if HEADPHONE.exists():
-        targets.append(("1024-tap headphone equalizer", equalizer(), "auto", {}, lp, 2, None))
+        targets += [(f"1024-tap equalizer, {db} dB cap", equalizer(db), "auto", {}, lp, 2, None) for db in (12, 24)]
     missed = 0
     for name, spec, route, options, unit, most, megabytes in targets:
         result = run(route, spec, **options)
