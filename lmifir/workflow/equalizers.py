@@ -65,6 +65,8 @@ def equalizer_spec(
         else:
             levels = np.array(target.levels_db) + round(level - float(target(f).mean()), 2)
             target = Curve(target.frequencies, levels.tolist(), target.axis, target.name)
+    else:
+        target = fields.decibels("target_db", target)
     wanted = np.array([(target(f) if isinstance(target, Curve) else target) - response(f) for response in responses])
     vanishes = phase == "linear" and numtaps % 2 == 0
     masks = _taming(wanted, band, fs / 2, fields.decibels("max_boost_db", max_boost_db), vanishes)

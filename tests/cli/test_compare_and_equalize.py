@@ -49,7 +49,8 @@ class TestEqualize:
     def test_it_inverts_a_pole(self, lmifir, source):
         data, spec = equalizer(lmifir, f"{source} --numtaps 2 --target 80")
         assert data["taps"] == pytest.approx([1, -0.5], abs=0.001)
-        assert spec["minimize"]["bands"] == [[20, 3600]] and spec["mask"] == [{"band": [0, 4000], "max_db": 12}]
+        assert spec["minimize"]["bands"] == [[20, 3600]] and spec["mask"][0] == {"band": [0, 4000], "max_db": 12}
+        assert [mask["band"] for mask in spec["mask"][1:]] == [[0, 4000], [0, 20], [3600, 4000]]
 
     def test_a_flat_target_moves_to_the_mean_level(self, lmifir):
         taps = equalizer(lmifir, "pole.txt --numtaps 2 --band 100 3000")[0]["taps"]
