@@ -17,7 +17,7 @@ SAMPLED_MARGIN = 100.0
 """Constraints that are held at samples keep this many margins, so that few rounds of added samples suffice."""
 GAIN_STEP = 8.0
 """A floating gain moves by at most this factor in one solve: further away, the frame's units no longer fit."""
-_EVEN_SIZES = 1e3
+_EVEN_SIZES = 10.0
 """A slack whose size varies by less than this over its band needs no weighted basis."""
 _NEGLIGIBLE = 1e-3 * MARGIN
 """Chebyshev coefficients of a slack below this are rounding: on a narrow band, most of them are."""

@@ -86,7 +86,7 @@ class Engine:
 _ENGINES = {
     (engine.method, engine.solver): engine
     for engine in (
-        Engine("exchange", "native", 8192, 0.03, 1.9),
+        Engine("exchange", "native", 8192, 0.04, 2),
         Engine("gram", "native", 4096, 0.06, 2.7),
         Engine("gram", "cvxopt", 200, 15, 4),
         Engine("gram", "mosek", 200, 15, 4),

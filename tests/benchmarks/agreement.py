@@ -8,6 +8,7 @@ from threadpoolctl import threadpool_limits
 
 import lmifir
 from lmifir import Mask, Minimize, Spec
+from lmifir.program.lowering import FLOOR_DB
 from tests.campaign.specs import kaiser_taps, log_uniform
 
 AGREEMENT_DB = 0.001
@@ -18,6 +19,7 @@ def multiband(seed):
     rng = np.random.default_rng(seed)
     numtaps, ripple = int(rng.integers(20, 201)), log_uniform(rng, 0.01, 2)
     least = kaiser_taps([(0, 0), (1, 1)], [True, False], ripple, rng.uniform(30, 120)) / numtaps
+    least = min(least, 0.12)  # Wider ones reach the floor of float64, where two answers need not agree.
     gaps = least * rng.uniform(1, 1.5, rng.integers(1, 5))
     gaps = gaps[: max(1, int((np.cumsum(gaps) < 0.6).sum()))]
     widths = (rng.dirichlet(np.full(len(gaps) + 1, 2.0))) * (1 - gaps.sum())
@@ -34,6 +36,8 @@ def both(seed):
     with threadpool_limits(1):
         fast, slow = (lmifir.design(multiband(seed), method) for method in ("exchange", "gram"))
     outcome = "fell back" if fast.method != "exchange" else f"exchange {fast.status}, SDP {slow.status}"
+    if max(fast.objective_db, slow.objective_db) < FLOOR_DB:
+        outcome = "both below the floor"
     return outcome, abs(fast.objective_db - slow.objective_db)
 
 
@@ -41,7 +45,7 @@ def main(count=200):
     with multiprocessing.Pool() as pool:
         results = pool.map(both, range(count), chunksize=1)
     print(dict(collections.Counter(outcome for outcome, _ in results)))
-    apart = {seed: difference for seed, (outcome, difference) in enumerate(results) if outcome != "fell back"}
+    apart = {seed: difference for seed, (outcome, difference) in enumerate(results) if outcome.startswith("exchange")}
     missed = [seed for seed, difference in apart.items() if difference > AGREEMENT_DB]
     print(f"largest difference {max(apart.values()):.2g} dB; seeds beyond {AGREEMENT_DB} dB: {missed}")
     return len(missed)

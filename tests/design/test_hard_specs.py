@@ -33,6 +33,10 @@ HARD = {
         spec(60, PASS, Mask((0, 1), max_db=0.1), minimize=Minimize("peak", [(0.3, 0.32)])),
         "optimal",
     ),
+    "a cap over a tight passband and its stopband": (
+        spec(72, Mask((0, 0.8), -0.02, 0.02), Mask((0, 1), max_db=0.02), minimize=Minimize("peak", [(0.89, 1)])),
+        "optimal",
+    ),
     "wide free gaps": (
         spec(50, Mask((0.3, 0.4), -0.01, 0.01), minimize=Minimize("peak", [(0.2, 0.25), (0.45, 0.5)])),
         "at the floor",
@@ -68,6 +72,10 @@ def test_a_proven_answer(name):
 @pytest.mark.parametrize("seed", SEEDS, ids=lambda seed: SEEDS[seed][0])
 def test_a_seed(seed):
     assert answer(random_spec(seed)[1], None)[0] in SEEDS[seed][1]
+
+
+def test_the_sdp_alone_holds_a_cap_over_bands_of_unequal_width():
+    assert lmifir.design(HARD["a cap over a tight passband and its stopband"][0], "gram").status == "optimal"
 
 
 def test_a_rough_curve_does_not_empty_the_gap_of_contacts():
