@@ -199,6 +199,8 @@ class Lowering:
 
     def _slopes(self, frequencies: FrequencyMap, reference: float) -> Iterator[SlopeBound]:
         for limit in slope_limits(self.spec):
+            if self.numtaps == 1 and limit.kind == "monotone":
+                continue  # One tap is flat: it meets the limit, but could keep no margin from it.
             sign, (stretch,) = (self._sign(limit.band) if self.amplitude else 1, frequencies.stretches(limit.band))
             if limit.kind == "octave":
                 value = limit.value * self.per_db / math.log(2)

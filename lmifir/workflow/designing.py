@@ -181,4 +181,6 @@ def _why_open(optimum: Optimum) -> str:
         return f"the objective is {_CAPPED}, or use fewer taps"
     if spec.phase == "linear" and spec.polarity != "same" and len(sign_patterns(spec)[0]) > MOST_SIGNED_PASSBANDS:
         return 'there are too many passbands to try every pattern of their signs: set polarity = "same" for a bound'
-    return "no lower bound could be proven" if optimum.bound_db is None else "the proven bound is not within the gap"
+    cause = "no lower bound could be proven" if optimum.bound_db is None else "the proven bound is not within the gap"
+    has_gap = any(bound.role == "cap" for bound in optimum.best.lowering.program("objective").bounds)
+    return cause + (": a mask that caps the gain in the free gaps may close it" if has_gap else "")

@@ -12,7 +12,7 @@ from lmifir.program.lowering import Lowering
 from lmifir.program.model import Dual, Multiplier, Program, Solution
 from lmifir.program.pinch import crossings
 from lmifir.proof.farkas import covers_every_sign
-from lmifir.solvers.engines import Engine, engines_for
+from lmifir.solvers.engines import EXCHANGE, Engine, engines_for
 from lmifir.spec import Spec
 from lmifir.workflow.evidence import Evidence, evidence_from, evidence_of, exact_arithmetic_evidence, sign_patterns
 from lmifir.workflow.lengths import Family
@@ -98,11 +98,14 @@ def decide_signed(lowering: Lowering, settings: Settings, *, quick: bool = False
             candidate = _tamed(lowering, program, engine, settings) or candidate
         if candidate:
             return Verdict(candidate)
-    if program.is_pointwise or not lowering.spec.mask:
+    if (program.is_pointwise and EXCHANGE in engines) or not lowering.spec.mask:
         return Verdict()
     # Far from feasible, the SDP can lose its way where the masks alone are quickly refuted.
     masks = dataclasses.replace(lowering.spec, slope=(), max_energy_db=None)
-    return Verdict(refutation=decide_signed(dataclasses.replace(lowering, spec=masks), settings, quick=True).refutation)
+    verdict = decide_signed(
+        dataclasses.replace(lowering, spec=masks), dataclasses.replace(settings, engine=EXCHANGE), quick=True
+    )
+    return Verdict(refutation=verdict.refutation)
 
 
 def _is_wild(program: Program, solution: Solution | None) -> bool:

@@ -7,7 +7,7 @@ from tests.benchmarks.runs import case, figures, heading, ladder, row, run
 ENGINES = [
     ("gram", "native", (30, 64, 90), (200,)),
     ("gram", "cvxopt", (30, 64, 90), (128, 200)),
-    ("kyp", "cvxopt", (20, 30, 40, 50), ()),
+    ("kyp", "cvxopt", (20, 30, 40), ()),
     ("sampled", None, (30, 64, 90), (256,)),
 ]
 
@@ -17,5 +17,5 @@ def main():
     for method, solver, deep, long in ENGINES:
         specs = {f"lowpass, {n} taps": dataclasses.replace(case("paper-lowpass"), numtaps=n) for n in deep}
         for name, spec in (specs | {f"ladder, {n} taps": ladder(n) for n in long}).items():
-            row(method, solver or "highs", name, *figures(run(method, spec, timeout=300, solver=solver)))
+            row(method, solver or "highs", name, *figures(run(method, spec, timeout=120, solver=solver)))
     return 0

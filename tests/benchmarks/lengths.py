@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from tests.benchmarks.runs import REMEZ, figures, heading, ladder, row, run
 
 PICTURE = Path(__file__).parents[2] / "docs" / "performance.png"
-LONGEST = {"auto": 4096, "gram": 1024, "LP, Clarabel": 512, "LP, HiGHS": 512, "SDP, Clarabel": 128, REMEZ: 4096}
+LONGEST = {"auto": 4096, "gram": 1024, "LP, Clarabel": 256, "LP, HiGHS": 256, "SDP, Clarabel": 128, REMEZ: 4096}
 LENGTHS = 2 ** np.arange(5, 13)
 
 

@@ -49,6 +49,10 @@ HARD = {
         spec(1, Mask((0.19, 0.2), -18.801, -18.799), Mask((0.4, 1), -0.001, 0.001), max_energy_db=6),
         "infeasible",
     ),
+    "one tap, which must be monotone": (
+        spec(1, PASS, slope=[Slope((0, 0.2), monotone="decreasing")], minimize=Minimize("peak", [(0.5, 1)])),
+        "optimal",
+    ),
     "a floating gain that nothing holds": (
         spec(20, minimize=Minimize("deviation", [(0.01, 0.9)], responses=[SLOPE], gain_db=(-30, 30))),
         "optimal",
