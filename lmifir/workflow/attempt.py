@@ -165,6 +165,9 @@ class Attempt:
         solution, candidate = solve_and_realize(lowering, program, engine, lowering.numtaps, progress)
         self._offer(candidate)
         if solution is None or solution.status == "infeasible":
+            if solution and solution.dual and math.isfinite(self.rival_db):
+                # These signs may be impossible at any level, although the masks alone allow them.
+                self._weigh(evidence_of(lowering, solution.dual), self.rival_db + 1)
             return solution
         level_db = solution.state.level + lowering.level_offset_db()
         ceiling_db = candidate.objective_db if candidate else level_db + 1

@@ -64,6 +64,7 @@ SEEDS = {
     179: ("patterns of passband signs", {"optimal"}),
     234: ("averages whose optimum is too wild to prove", {"at the floor"}),
     287: ("an edge that only wild gain could pass", {"at the floor"}),
+    2764: ("passband signs that no level allows", {"optimal"}),
     317: ("a first level that drowns the exchange", {"optimal"}),
 }
 
