@@ -52,7 +52,7 @@ class Engine:
             return "with linear phase an energy is quadratic, which a linear program cannot hold"
         if program.space.size > self.largest:
             return (
-                f"method {self.method} on {self.solver} would take hours on {program.space.size} unknowns "
+                f"method {self.method} on {self.solver} would take minutes to hours on {program.space.size} unknowns "
                 f"(its limit is {self.largest})"
             )
         if (self.points or 0) * program.space.size > _MOST_ENTRIES:
@@ -88,8 +88,8 @@ _ENGINES = {
     for engine in (
         Engine("exchange", "native", 8192, 0.04, 2),
         Engine("gram", "native", 4096, 0.06, 2.7),
-        Engine("gram", "cvxopt", 200, 15, 4),
-        Engine("gram", "mosek", 200, 15, 4),
+        Engine("gram", "cvxopt", 200, 3, 3),
+        Engine("gram", "mosek", 200, 3, 3),
         Engine("kyp", "cvxopt", 64, 5000, 6),
         Engine("kyp", "mosek", 64, 5000, 6),
         Engine("sampled", "highs", 768, 3, 3),
