@@ -34,7 +34,7 @@ def draw(results):
     depth.set_yscale("symlog", linthresh=0.1)
     for ax, text in ((time, "seconds"), (memory, "peak memory, MB"), (depth, "true stopband over the optimum, dB")):
         ax.set(xlabel="taps", ylabel=text)
-        ax.set_xticks(LENGTHS, map(str, LENGTHS))
+        ax.set_xticks(LENGTHS, map(str, LENGTHS), fontsize=8)
         ax.set_xticks([], minor=True)
         ax.grid(alpha=0.3)
     figure.legend(loc="outside upper center", ncols=6, frameon=False)
