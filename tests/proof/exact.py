@@ -48,7 +48,7 @@ def stays_inside(taps, band, side, level_db):
 
 def gain_db(taps, f):
     with mpmath.workdps(40):
-        return 20 * mpmath.log10(abs(mpmath.polyval(taps[::-1].tolist(), mpmath.expjpi(-mpmath.mpf(f)))))
+        return 20 * mpmath.log10(abs(polynomial(taps, mpmath.expjpi(-mpmath.mpf(f)))))
 
 
 def peak_db(taps, band):
@@ -66,3 +66,11 @@ def peak_db(taps, band):
         found.append((gain_db(taps, f), f))
     level, place = max(found)
     return float(level), place
+
+
+def polynomial(coefficients, x):
+    """By Horner's rule, in the arithmetic of `x`. The powers ascend."""
+    value = 0
+    for coefficient in coefficients[::-1].tolist():
+        value = value * x + coefficient
+    return value

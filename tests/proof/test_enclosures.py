@@ -16,6 +16,7 @@ from lmifir.proof.models import Models
 from lmifir.proof.series import Series, autocorrelation
 from lmifir.proof.weights import pieces_of, weight_models
 from lmifir.spec.limits import Limit
+from tests.proof.exact import polynomial
 
 
 @pytest.fixture(autouse=True)
@@ -25,7 +26,7 @@ def many_digits():
 
 
 def power(taps, f):
-    return abs(mpmath.polyval(taps[::-1].tolist(), mpmath.expjpi(-f))) ** 2
+    return abs(polynomial(taps, mpmath.expjpi(-f))) ** 2
 
 
 def assert_encloses(models, boxes, function):
@@ -33,7 +34,7 @@ def assert_encloses(models, boxes, function):
         low, high = (mpmath.mpf(int(end.p)) / int(end.q) for end in box)
         for s in (-1, 0.25, 1):
             true = function((low + high) / 2 + s * (high - low) / 2)
-            assert abs(mpmath.polyval(coefficients[::-1].tolist(), s) - true) <= error
+            assert abs(polynomial(coefficients, s) - true) <= error
             assert true <= top
 
 
