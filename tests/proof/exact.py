@@ -69,8 +69,8 @@ def peak_db(taps, band):
 
 
 def polynomial(coefficients, x):
-    """By Horner's rule, in the arithmetic of `x`. The powers ascend."""
-    value = 0
+    """By Horner's rule, at the working precision. The powers ascend."""
+    value = mpmath.mpf(0)
     for coefficient in coefficients[::-1].tolist():
         value = value * x + coefficient
     return value
