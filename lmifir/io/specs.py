@@ -10,7 +10,7 @@ from typing import Any
 from lmifir.errors import SpecError
 from lmifir.io.cells import shown
 from lmifir.io.responses import read_response
-from lmifir.io.text import read_text
+from lmifir.io.text import naming, read_text
 from lmifir.spec import Curve, Spec
 from lmifir.spec.tables import from_table
 
@@ -46,14 +46,12 @@ def spec_and_files(path: str | os.PathLike[str]) -> tuple[Spec, list[Path]]:
         files.append(Path(path).parent / table["file"])
         return read_response(files[-1], **{key: value for key, value in table.items() if key != "file"})
 
-    try:
+    with naming(path):
         try:
             table = tomllib.loads(text)
         except (ValueError, RecursionError) as error:
             raise SpecError(f"not valid TOML: {error}{_advice(text, str(error))}") from None
         return from_table(table, read_file), files
-    except SpecError as error:
-        raise SpecError(f"{os.fspath(path)}: {error}") from None
 
 
 def _advice(text: str, message: str) -> str:

@@ -134,9 +134,14 @@ class Program:
         return not (self.averages or self.slopes or self.start.gains)
 
     @property
+    def is_margin(self) -> bool:
+        """Whether the level is the masks' widening in their own half widths, so that they close at -1."""
+        return self.origin == -1
+
+    @property
     def follows_corners(self) -> bool:
         """Whether it fits a curve that has corners. Those set the error then, and no transition does."""
-        return self.origin != -1 and any(len(bound.corners) for bound in self.bounds if bound.factor.rate)
+        return not self.is_margin and any(len(bound.corners) for bound in self.bounds if bound.factor.rate)
 
     @property
     def everywhere(self) -> list[Bound | SlopeBound]:

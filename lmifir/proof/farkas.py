@@ -21,7 +21,7 @@ from lmifir.proof.functionals import Functional, dimension
 from lmifir.proof.integrals import moments_of
 from lmifir.proof.witness import Invisible, Place, Row, Witness
 from lmifir.spec import Spec
-from lmifir.spec.limits import Limit, SlopeLimit, limits_of, passbands, slope_limits
+from lmifir.spec.limits import Limit, SlopeLimit, limits_of, signed_passbands, slope_limits
 from lmifir.spec.model import is_complex, whole_range
 
 _MOST_PASSBANDS = 12
@@ -53,7 +53,7 @@ class Contradiction:
         self._limits = limits_of(spec)
         self._by_label = {limit.label: limit for limit in [*self._limits, _NONNEGATIVE]}
         self.signs = witness.signs
-        self._passbands = passbands(self._limits) if self._linear else []
+        self._passbands = signed_passbands(spec)
         if self._linear and is_complex(spec):
             raise UnusableWitness("linear phase is for real taps")
         if len(witness.signs) != len(self._passbands):
@@ -261,18 +261,14 @@ class Contradiction:
             yield label, low_end.max(high_end) if low_end.is_finite() and high_end.is_finite() else arb("nan")
 
 
-def _count_passbands(spec: Spec) -> int:
-    return len(passbands(limits_of(spec))) if spec.phase == "linear" else 0
-
-
 def most_witnesses(spec: Spec) -> int:
     """One for each pattern of signs is all that a proof can need."""
-    return 1 << min(_count_passbands(spec), _MOST_PASSBANDS)
+    return 1 << min(len(signed_passbands(spec)), _MOST_PASSBANDS)
 
 
 def covers_every_sign(spec: Spec, assumed: Sequence[tuple[int, ...]]) -> bool:
     """Whether witnesses that assume these signs speak of every filter. Negating the taps negates every sign."""
-    count = _count_passbands(spec)
+    count = len(signed_passbands(spec))
     if any(sum(map(abs, signs)) <= 1 for signs in assumed):
         return True
     if spec.polarity != "same" and count > _MOST_PASSBANDS:

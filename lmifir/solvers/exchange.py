@@ -224,7 +224,7 @@ def _iterate(program: Program, progress: Progress, rough: bool) -> Solution:
         tight, last = root is not None or is_level, share
         drowned = drowned + 1 if abs(share) < _DROWNED else 0
         idle = idle + 1 if share < _DROWNED else 0
-        if idle > _IDLE and state.level <= program.floor == floor and program.origin == -1:
+        if idle > _IDLE and state.level <= program.floor == floor and program.is_margin:
             # A mask's floor is only a choice. Below it the corridor is tight enough to hold an alternation.
             program = dataclasses.replace(program, floor=-1 + (floor + 1) * _REACH)
         if idle > _IDLE and state.level > program.floor:

@@ -95,7 +95,7 @@ class _Rounds:
         for constraint in [*self.waiting, *(self.samples.held if refined else [])]:
             found = tightest(frame, constraint, y, 0.05)
             allowed = found.margin / (2 * SAMPLED_MARGIN if constraint in self.waiting else 4)
-            if isinstance(constraint, Bound) and constraint.factor.rate and self.program.origin != -1:
+            if isinstance(constraint, Bound) and constraint.factor.rate and not self.program.is_margin:
                 # Here a violation only adds to the objective.
                 allowed = np.minimum(allowed, -min(0.1 * self.program.tolerance / frame.unit, 1e-4))
             if (found.slack < allowed).any():
@@ -146,7 +146,8 @@ def solve(
             state = survey.settled(dataclasses.replace(state, level=program.widened(state.level, 1e3)))
             continue
         y, tau = answer.y, float(answer.y[-1])
-        at_floor = limit_rows(frame).b[0] + limit_rows(frame).a[0] @ y < 1e-4 * max(1 + tau, 1e-2)
+        limits = conic.blocks[-1]
+        at_floor = limits.b[0] + limits.a[0] @ y < 1e-4 * max(1 + tau, 1e-2)
         if at_floor and answer.status == "solved" and grid and grid.refined:
             y = np.r_[backend(_centring(conic, tau), progress).y[:-1], tau]
         polynomial = frame.polynomial(y)

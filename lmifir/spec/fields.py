@@ -94,6 +94,12 @@ def items(key: str, value: object, example: str) -> list[Any]:
     return list(value)
 
 
+def progress_function(value: Callable[[str], None] | None) -> Callable[[str], None] | None:
+    if value is not None and not callable(value):
+        raise SpecError(f"progress must be a function such as print, not {show(value)}")
+    return value
+
+
 def interval(key: str, value: object) -> Band:
     ends = items(key, value, "[low, high]")
     if len(ends) != 2:

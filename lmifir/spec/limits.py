@@ -179,3 +179,8 @@ def passbands(limits: Iterable[Limit]) -> list[Band]:
     return union(
         limit.band for limit in limits if limit.side < 0 and limit.measure == "point" and limit.role != "squared"
     )
+
+
+def signed_passbands(spec: Spec) -> list[Band]:
+    """The passbands in which the unknown has a sign to choose: none unless the phase is linear."""
+    return passbands(limits_of(spec)) if spec.phase == "linear" else []

@@ -1,7 +1,6 @@
 """A proven infeasibility in the user's terms: which bands conflict, and by how much."""
 
 import dataclasses
-from collections import defaultdict
 from collections.abc import Sequence
 
 from lmifir._types import Band
@@ -59,14 +58,12 @@ def _is_refuted(spec: Spec, settings: Settings) -> bool:
 
 def _conflicting(spec: Spec, refutation: Sequence[Evidence], settings: Settings) -> dict[str, Band]:
     """The tables of the spec that the proof needs, by name. A mask is left out if the others are refuted without it."""
-    weights: dict[str | None, float] = defaultdict(float)
+    used: set[str | None] = set()
     for evidence in refutation:
-        for label, weight in evidence.contradiction.weights().items():
-            weights[label] += weight
-        for row in evidence.witness.rows:
-            weights[row.limit] += abs(row.multiplier)
+        used |= {label for label, weight in evidence.contradiction.weights().items() if weight > 0}
+        used |= {row.limit for row in evidence.witness.rows if row.multiplier}
     labelled = [(lim.label, lim.band) for lim in mask_limits(spec)] + [(s.label, s.band) for s in slope_limits(spec)]
-    tables = {" ".join(label.split()[:2]): band for label, band in labelled if weights[label] > 0}
+    tables = {" ".join(label.split()[:2]): band for label, band in labelled if label in used}
     masks = {f"mask {k}": mask for k, mask in enumerate(spec.mask, 1)}
     if not refutation[0].witness.nodes or (length_of(spec) or 0) > _LONGEST_TRIMMED or len(masks) > _MOST_TRIMMED:
         return tables

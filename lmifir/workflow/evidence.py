@@ -19,7 +19,7 @@ from lmifir.proof.witness import Invisible, Place, Row, Witness
 from lmifir.solvers import exchange
 from lmifir.solvers.duals import sampled_dual
 from lmifir.spec import Spec
-from lmifir.spec.limits import limits_of, passbands
+from lmifir.spec.limits import signed_passbands
 from lmifir.spec.minimize import FIT_KINDS
 from lmifir.trigpoly.points import band_points, chebyshev, leja
 
@@ -31,7 +31,7 @@ _LARGEST_SAMPLED_DUAL = 1200
 
 def sign_patterns(spec: Spec) -> list[tuple[int, ...]]:
     """The passband signs to try, all positive first."""
-    count = len(passbands(limits_of(spec))) if spec.phase == "linear" else 0
+    count = len(signed_passbands(spec))
     if count < 2 or spec.polarity == "same" or count > MOST_SIGNED_PASSBANDS:
         return [(1,) * count]
     return [(1, *rest) for rest in itertools.product((1, -1), repeat=count - 1)]
@@ -62,7 +62,7 @@ def evidence_of(lowering: Lowering, dual: Dual) -> Evidence | None:
         rows.append(Row(value, place(multiplier.f), multiplier.label, tuple(gain * a for a in multiplier.anchor)))
     signs = lowering.signs
     if not len(dual.nodes) and signs:
-        bands = passbands(limits_of(lowering.spec))
+        bands = signed_passbands(lowering.spec)
         touched = [row.position for row in rows if isinstance(row.position, float)]
         signs = tuple(
             s if any(low <= f <= high for f in touched) else 0 for s, (low, high) in zip(signs, bands, strict=True)

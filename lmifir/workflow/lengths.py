@@ -131,9 +131,9 @@ class Family:
                 # At the floor an energy need not be least, so its guides may stand in for it.
                 engines.insert(0, EXCHANGE)
             for engine in engines:
-                usable = program.widened(floor, 1.5 if program.origin == -1 else 100)
+                usable = program.widened(floor, 1.5 if program.is_margin else 100)
                 solution, candidate = solve_and_realize(lowering, program, engine, longest, progress, usable)
-                if candidate and (program.origin == -1 or candidate.objective_db <= near_floor_db(lowering, program)):
+                if candidate and (program.is_margin or candidate.objective_db <= near_floor_db(lowering, program)):
                     return candidate
                 if solution and solution.state.level > usable:
                     break

@@ -39,8 +39,7 @@ class Settings:
 
 
 def progress_for(report: Callable[[str], None] | None, time_limit: float | None) -> Progress:
-    if report is not None and not callable(report):
-        raise SpecError(f"progress must be a function such as print, not {fields.show(report)}")
+    report = fields.progress_function(report)
     return Progress(report, None if time_limit is None else fields.positive("time_limit", time_limit))
 
 

@@ -62,8 +62,7 @@ def verify(
     True
     """
     require_spec(spec)
-    if progress is not None and not callable(progress):
-        raise SpecError(f"progress must be a function such as print, not {fields.show(progress)}")
+    progress = fields.progress_function(progress)
     for key, flag in (("free_gain", free_gain), ("fewest_bits", fewest_bits), ("optimum", optimum)):
         if not isinstance(flag, bool | np.bool_):
             raise SpecError(f"{key} must be True or False, not {fields.show(flag)}")
