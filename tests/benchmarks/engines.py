@@ -2,7 +2,8 @@
 
 import dataclasses
 
-from tests.benchmarks.runs import case, figures, heading, ladder, row, run
+from tests.benchmarks.runs import figures, heading, ladder, row, run
+from tests.locations import case
 
 ENGINES = [
     ("gram", "native", (30, 64, 90), (200,)),

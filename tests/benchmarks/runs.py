@@ -7,15 +7,14 @@ import resource
 import sys
 import time
 import warnings
-from pathlib import Path
 
 import numpy as np
 from scipy import signal
 
 import lmifir
 from tests.benchmarks import rivals
+from tests.locations import case
 
-CASES = Path(__file__).parents[1] / "cases"
 RIVALS = {"LP, Clarabel": rivals.lp_clarabel, "LP, HiGHS": rivals.lp_highs, "SDP, Clarabel": rivals.sdp_clarabel}
 REMEZ = "remez + minimum_phase"
 REPEAT_BELOW = 5.0
@@ -29,10 +28,6 @@ class Run:
     """The peak of the whole process, interpreter and libraries included."""
     stopband_db: float | None
     remark: str
-
-
-def case(name):
-    return lmifir.load_spec(CASES / f"{name}.toml")
 
 
 def ladder(numtaps):

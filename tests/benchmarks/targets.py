@@ -1,14 +1,13 @@
 """The speed and memory targets, each as a ratio to a rival in the same run."""
 
-from pathlib import Path
-
 from scipy import signal
 
 import lmifir
 from lmifir import Mask, Minimize, Spec
-from tests.benchmarks.runs import case, figures, heading, row, run
+from tests.benchmarks.runs import figures, heading, row, run
+from tests.locations import DATA, case
 
-HEADPHONE = Path(__file__).parents[3] / "shared" / "data" / "autoeq_hd450bt.csv"
+HEADPHONE = DATA / "autoeq_hd450bt.csv"
 RESAMPLER = Spec(
     fs=2,
     numtaps=1025,

@@ -1,7 +1,6 @@
 """One spec of the campaign: design it, and check every claim of the answer independently."""
 
 import dataclasses
-import json
 
 import numpy as np
 
@@ -9,6 +8,7 @@ import lmifir
 from tests import oracle
 from tests.campaign.specs import as_mask, random_spec
 from tests.dense_lp import DenseProgram
+from tests.problems.checks import certificate_holds
 
 PROVEN = ("optimal", "infeasible", "mask met", "at the floor")
 ORACLE_ERROR_DB = 2e-9
@@ -63,14 +63,14 @@ def answer(spec, time_limit):
     try:
         result = lmifir.design(spec, time_limit=time_limit)
     except lmifir.InfeasibleError as error:
-        assert lmifir.check(json.loads(json.dumps(error.certificate))), "the certificate does not hold"
+        assert certificate_holds(error.certificate), "the certificate does not hold"
         crossed = bool(spec.numtaps) and error.missing_db > 0.05 and suits_dense_lp(spec, spec.numtaps)
         assert not crossed or DenseProgram(spec, spec.numtaps).room() < 0, "the dense program is feasible"
         return "infeasible", None, crossed
     except lmifir.SolverError as error:
         return "out of time" if "time limit" in str(error) else "undecided", None, False
     check_design(spec, result)
-    assert lmifir.check(json.loads(json.dumps(result.certificate))), "the certificate does not hold"
+    assert certificate_holds(result.certificate), "the certificate does not hold"
     if result.status == "optimal":
         outcome = "optimal"
     elif spec.minimize is None and spec.numtaps:

@@ -61,14 +61,6 @@ def cases():
 
 
 @pytest.fixture
-def real_files():
-    data = ROOT.parent / "shared" / "data"
-    if not data.is_dir():
-        pytest.skip("the real measurement and tap files are not in ../shared/data")
-    return data
-
-
-@pytest.fixture
 def importable(monkeypatch):
     """Lets a new interpreter find this checkout."""
     monkeypatch.setenv("PYTHONPATH", str(ROOT))

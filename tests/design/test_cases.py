@@ -1,29 +1,21 @@
 """Every case with a known answer. The figures are in cases/expected.csv, with their basis."""
 
 import csv
-import functools
 import shutil
-from pathlib import Path
 
 import pytest
 
 import lmifir
 from tests.campaign.judge import check_design
+from tests.locations import CASES, DATA, case
 from tests.problems.checks import certificate_holds
 
-CASES = Path(__file__).parents[1] / "cases"
-DATA = Path(__file__).parents[3] / "shared" / "data"
 with (CASES / "expected.csv").open(newline="") as file:
     ROWS = {row["case"]: row for row in csv.DictReader(file)}
 
 
 def rows(field):
     return pytest.mark.parametrize("name", [name for name, row in ROWS.items() if row["field"] == field])
-
-
-@functools.cache
-def case(name):
-    return lmifir.load_spec(CASES / f"{name}.toml")
 
 
 def measured_case(name, folder):

@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import linprog
 
 import lmifir
-from tests.design.test_cases import case
+from tests.locations import case
 
 
 def test_the_published_sampled_optimum_is_out_of_reach():

@@ -6,7 +6,8 @@ import pytest
 
 import lmifir
 from lmifir.solvers import engines, exchange, native
-from tests.design.test_cases import ROWS, case
+from tests.design.test_cases import ROWS
+from tests.locations import case
 from tests.problems.checks import certificate_holds, confirmed
 
 SMALL = ["mosek-tutorial", "cvx-lowpass", "linear-21"]

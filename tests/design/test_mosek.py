@@ -7,7 +7,7 @@ import pytest
 import lmifir
 from lmifir.progress import Progress
 from lmifir.solvers import modelled, native
-from tests.design.test_cases import case
+from tests.locations import case
 
 mosek = pytest.importorskip("mosek", reason="the extra lmifir[mosek] is not installed")
 

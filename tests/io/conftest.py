@@ -1,5 +1,3 @@
-from pathlib import Path
-
 import pytest
 
 
@@ -13,11 +11,3 @@ def saved(tmp_path):
         return path
 
     return save
-
-
-@pytest.fixture
-def real_files():
-    folder = Path(__file__).resolve().parents[3] / "shared" / "data"
-    if not folder.is_dir():
-        pytest.skip("the real measurement and tap files are not in ../shared/data")
-    return folder

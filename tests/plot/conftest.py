@@ -1,5 +1,4 @@
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -7,8 +6,8 @@ from matplotlib.figure import Figure
 
 import lmifir
 from lmifir import Curve, Mask, Minimize, Spec
+from tests.locations import case
 
-CASES = Path(__file__).resolve().parents[1] / "cases"
 TILT = Curve([50, 500, 4000], [83, 80, 74], "log", name=r"$\frac{ a$ <b>.txt")
 OTHER = Curve([50, 4000], [82, 75], "log", name="other.txt")
 
@@ -16,10 +15,6 @@ OTHER = Curve([50, 4000], [82, 75], "log", name="other.txt")
 def fit(kind, responses, **keys):
     goal = Minimize(kind, [(200, 3200)], target_db=80, responses=responses, **keys)
     return lmifir.design(Spec(fs=8000, numtaps=6, mask=[Mask((0, 4000), max_db=12)], minimize=goal))
-
-
-def case(name):
-    return lmifir.load_spec(CASES / f"{name}.toml")
 
 
 _MAKERS = {

@@ -1,18 +1,16 @@
 """Verdicts on constant masks, against references that are exact or far more precise."""
 
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import flint
 import numpy as np
 import pytest
 from scipy import signal
 
-from lmifir import Mask, Spec, load_spec, verify
+from lmifir import Mask, Spec, verify
 from tests import oracle
+from tests.locations import case
 from tests.proof import exact
-
-CASES = Path(__file__).parents[1] / "cases"
 
 
 def against(taps, band, **bounds):
@@ -126,7 +124,7 @@ def test_a_band_edge_is_not_moved_by_rounding():
 
 def test_the_transition_peak_of_remez_is_reported():
     taps = signal.remez(200, [0, 0.29, 0.301, 0.36, 0.402, 0.5], [0, 1, 0], fs=1)
-    spec = load_spec(CASES / "gaps-200.toml")
+    spec = case("gaps-200")
     result = verify(taps, spec)
     transition = result.bands[1]
     assert result.status == "broken"

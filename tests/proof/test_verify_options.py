@@ -1,17 +1,16 @@
 """What `verify` does beside the verdict, and what it refuses."""
 
 import dataclasses
-from pathlib import Path
 
 import numpy as np
 import pytest
 from scipy import signal
 
-from lmifir import Array, Curve, Mask, Minimize, Slope, Spec, SpecError, load_spec, verify
+from lmifir import Array, Curve, Mask, Minimize, Slope, Spec, SpecError, verify
 from lmifir.quantize import quantize
 from tests import oracle
+from tests.locations import case
 
-CASES = Path(__file__).parents[1] / "cases"
 TAPS = signal.remez(25, [0, 0.2, 0.4, 1], [1, 0], fs=2)
 MASK = Spec(fs=2, mask=[Mask((0, 0.2), -0.1, 0.1), Mask((0.4, 1), max_db=-42)])
 
@@ -84,7 +83,7 @@ def test_an_undecided_word_is_not_called_broken():
 
 
 def test_the_distance_to_the_optimum():
-    spec = load_spec(CASES / "linear-21.toml")
+    spec = case("linear-21")
     taps = signal.firwin(21, 0.2)
     result = verify(taps, spec, optimum=True)
     assert result.optimum_db == pytest.approx(-34.5263, abs=0.001)
@@ -92,11 +91,11 @@ def test_the_distance_to_the_optimum():
 
 
 def test_the_optimum_of_a_plain_mask_is_its_shortest_filter():
-    assert verify(TAPS, load_spec(CASES / "shortest-cvx.toml"), optimum=True).fewest_numtaps == 17
+    assert verify(TAPS, case("shortest-cvx"), optimum=True).fewest_numtaps == 17
 
 
 def test_an_infeasible_spec_has_no_optimum():
-    result = verify(TAPS, load_spec(CASES / "touching-bands.toml"), optimum=True)
+    result = verify(TAPS, case("touching-bands"), optimum=True)
     assert (result.status, result.optimum_db, result.fewest_numtaps) == ("broken", None, None)
     assert "no optimum to compare with" in result.notes[-1]
 
