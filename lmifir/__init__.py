@@ -16,14 +16,14 @@ if TYPE_CHECKING:
     from lmifir.io.responses import read_response
     from lmifir.io.specs import load_spec
     from lmifir.io.taps import read_taps, write_taps
+    from lmifir.operations.comparison import Comparison, compare
+    from lmifir.operations.designing import design
+    from lmifir.operations.shortcuts import bandpass, bandstop, highpass, lowpass
+    from lmifir.operations.verification import verify
     from lmifir.proof.certificate import Check
+    from lmifir.results.types import Design, Verification
+    from lmifir.search.sampling import Sampled
     from lmifir.spec import Array, Curve, Mask, Minimize, Slope, Spec
-    from lmifir.workflow.comparison import Comparison, compare
-    from lmifir.workflow.designing import design
-    from lmifir.workflow.results import Design, Verification
-    from lmifir.workflow.sampling import Sampled
-    from lmifir.workflow.shortcuts import bandpass, bandstop, highpass, lowpass
-    from lmifir.workflow.verification import verify
 
 __version__ = "0.1.0"
 
@@ -35,12 +35,12 @@ _HOMES = {
     "io.taps": ("read_taps", "write_taps"),
     "proof.certificate": ("Check",),
     "spec": ("Array", "Curve", "Mask", "Minimize", "Slope", "Spec"),
-    "workflow.comparison": ("Comparison", "compare"),
-    "workflow.designing": ("design",),
-    "workflow.sampling": ("Sampled",),
-    "workflow.results": ("Design", "Verification"),
-    "workflow.shortcuts": ("bandpass", "bandstop", "highpass", "lowpass"),
-    "workflow.verification": ("verify",),
+    "operations.comparison": ("Comparison", "compare"),
+    "operations.designing": ("design",),
+    "search.sampling": ("Sampled",),
+    "results.types": ("Design", "Verification"),
+    "operations.shortcuts": ("bandpass", "bandstop", "highpass", "lowpass"),
+    "operations.verification": ("verify",),
 }
 
 __all__ = [

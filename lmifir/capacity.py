@@ -17,3 +17,9 @@ MAX_FILE_BYTES = 64 * 2**20
 
 MAX_LEVEL_DB = 500.0
 """Largest magnitude of a level, so that products of a few powers stay far inside the range of float64."""
+
+MAX_BITS = 53
+"""Widest word: a float64 holds every integer of this many bits."""
+
+MAX_FRACTION_BITS = 1022
+"""Largest shift either way, so that `2**fraction_bits` and its inverse are normal float64 numbers."""

@@ -7,13 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lmifir._types import Taps
+from lmifir.capacity import MAX_BITS, MAX_FRACTION_BITS
 from lmifir.errors import SpecError
-
-MAX_BITS = 53
-"""Widest word: a float64 holds every integer of this many bits."""
-
-MAX_FRACTION_BITS = 1022
-"""Largest shift either way, so that `2**fraction_bits` and its inverse are normal float64 numbers."""
 
 
 def check_bits(bits: object) -> int:

@@ -14,15 +14,15 @@ from lmifir.cli.outputs import Picture, check_outputs, json_file
 from lmifir.errors import InfeasibleError, SolverError, SpecError
 from lmifir.io.export import check_format, encode_taps
 from lmifir.io.text import naming
+from lmifir.operations.designing import design_with
+from lmifir.operations.verification import verify
+from lmifir.results.types import Design, Verification, plain
+from lmifir.search.realization import FLOAT32_BACKOFF
+from lmifir.search.settings import Settings, settings_for
 from lmifir.spec import Spec, fields
 from lmifir.spec.edges import plain_spec
 from lmifir.spec.limits import objective_limits
 from lmifir.spec.model import is_complex, length_of
-from lmifir.workflow.designing import design_with
-from lmifir.workflow.realization import FLOAT32_BACKOFF
-from lmifir.workflow.results import Design, Verification, plain
-from lmifir.workflow.settings import Settings, settings_for
-from lmifir.workflow.verification import verify
 
 _VISIBLE_LOSS_DB = 0.01
 """Rounding that costs the objective more than this gets a warning."""

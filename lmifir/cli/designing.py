@@ -55,7 +55,7 @@ def design(console: Console, spec_file: str, **options: Any) -> Outcome:
 def equalize(console: Console, files: list[str], target: str | None, **options: Any) -> Outcome:
     """Design the best equalizer for the measured RESPONSE files. A spec file can say more."""
     from lmifir.cli.delivery import deliver
-    from lmifir.workflow.equalizers import equalizer_spec
+    from lmifir.operations.equalizers import equalizer_spec
 
     reading = {key: options.pop(key) for key in ("column", "channel", "smoothing")}
     if re.fullmatch(r"[0-9]{1,9}", reading["column"] or ""):
@@ -85,11 +85,11 @@ def compare(
     """Design SPEC exactly and by the usual sampled linear program, and show what sampling costs."""
     from lmifir.cli.delivery import infeasible_json, not_written
     from lmifir.io.specs import spec_and_files
+    from lmifir.operations.comparison import sampled_runs
+    from lmifir.results.summary import of_grids
+    from lmifir.results.types import plain
+    from lmifir.search.settings import progress_for
     from lmifir.spec.edges import plain_spec
-    from lmifir.workflow.comparison import sampled_runs
-    from lmifir.workflow.results import plain
-    from lmifir.workflow.settings import progress_for
-    from lmifir.workflow.summary import of_grids
 
     picture, (spec, inputs) = Picture(plot, views), spec_and_files(spec_file)
     check_outputs([plot], inputs)

@@ -47,13 +47,20 @@ def _solve(matrix: Floats, right: Floats) -> Floats:
     return np.asarray(solution)
 
 
-def symmetric_taps(amplitude: Polynomial, numtaps: int) -> Taps:
-    """The linear-phase filter with this amplitude."""
-    lags = np.arange(len(amplitude.values), dtype=np.float64) + (0.0 if numtaps % 2 else 0.5)
-    cosines = np.cos(_phases(amplitude.nodes.frequencies, lags))
-    half = _solve(cosines.copy(order="F"), amplitude.values)
-    half = (half + _solve(cosines, amplitude.values - cosines @ half)) / 2
-    return np.concatenate([half[:0:-1], 2 * half[:1], half[1:]] if numtaps % 2 else [half[::-1], half])
+def amplitude_taps(amplitude: Polynomial, numtaps: int) -> Taps:
+    """The taps with `H = A exp(-j w (n - 1) / 2)`, or `j` times that for the spaces of sines."""
+    space = amplitude.nodes.space
+    lags = np.arange((numtaps + 1) // 2, dtype=np.float64) + (0.0 if numtaps % 2 else 0.5)
+    phases, is_odd = _phases(amplitude.nodes.frequencies, lags), space.kind in ("sine", "half_sine")
+    columns = [] if is_odd else [np.cos(phases)]
+    columns += [np.sin(phases[:, numtaps % 2 :])] if is_odd or space.kind == "circle" else []
+    matrix = np.hstack(columns)
+    terms = _solve(matrix.copy(order="F"), amplitude.values)
+    terms = (terms + _solve(matrix, amplitude.values - matrix @ terms)) / 2
+    of_sines = np.r_[np.zeros(numtaps % 2), terms[len(terms) - numtaps // 2 :]]
+    half = -of_sines if is_odd else terms[: len(lags)] + 1j * of_sines if space.kind == "circle" else terms
+    mirrored = (-half if is_odd else half.conj())[::-1] + 0.0
+    return np.concatenate([mirrored[:-1], half[:1] + mirrored[-1:], half[1:]] if numtaps % 2 else [mirrored, half])
 
 
 def _on_circle(power: Polynomial, count: int, indices: Floats) -> Floats:

@@ -14,8 +14,8 @@ from lmifir.program.model import NEPERS_PER_DB, Average, Bound, Factor, Program,
 from lmifir.program.quadrature import quadrature
 from lmifir.spec import Spec
 from lmifir.spec.limits import Limit, complement, limits_of, mask_limits, passbands, slope_limits, union
-from lmifir.spec.model import is_complex
-from lmifir.trigpoly.lagrange import Space
+from lmifir.tapclass import TapClass
+from lmifir.trigpoly.spaces import Space
 
 Goal = Literal["objective", "margin", "missing"]
 """The spec's own objective; the masks' widening, each in units of its own half width; their widening in dB."""
@@ -32,14 +32,6 @@ _STEEPEST_DB = 60.0
 """The most by which a forced slope raises the guess at the gain."""
 
 
-def space_of(spec: Spec, numtaps: int) -> Space:
-    if is_complex(spec):
-        return Space("circle", 2 * numtaps - 1)
-    if spec.phase == "linear":
-        return Space("cosine" if numtaps % 2 else "half", (numtaps + 1) // 2)
-    return Space("cosine", numtaps)
-
-
 @dataclass(frozen=True, eq=False)
 class Lowering:
     """One spec at one length, with one sign for each passband if the phase is linear."""
@@ -49,8 +41,12 @@ class Lowering:
     signs: tuple[int, ...] = ()
 
     @property
+    def taps(self) -> TapClass:
+        return TapClass(self.spec)
+
+    @property
     def amplitude(self) -> bool:
-        return self.spec.phase == "linear"
+        return self.taps.unknown == "amplitude"
 
     @property
     def per_db(self) -> float:
@@ -69,7 +65,7 @@ class Lowering:
     def program(self, goal: Goal) -> Program:
         limits = limits_of(self.spec) if goal == "objective" else mask_limits(self.spec)
         frequencies, reference = FrequencyMap(self.spec), self.reference_db
-        space = space_of(self.spec, self.numtaps)
+        space = self.taps.space(self.numtaps)
         bounds: list[Bound] = []
         averages: list[Average] = []
         for limit in limits:
@@ -163,7 +159,7 @@ class Lowering:
         ratio = (self.numtaps if limit.measure == "taps" else 10) / average.weights.sum()
         base = average.base * (math.sqrt(ratio) if self.amplitude else ratio)
         bands = [stretch.band for band in limit.bands for stretch in frequencies.stretches(band)]
-        for band in [space_of(self.spec, self.numtaps).domain] if limit.measure == "taps" else bands:
+        for band in [self.taps.space(self.numtaps).domain] if limit.measure == "taps" else bands:
             for side in (1, -1) if self.amplitude else (1,):
                 yield Bound(band, side, side * base, average.factor, "guide")
 

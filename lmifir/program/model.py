@@ -19,7 +19,8 @@ from typing import Literal
 import numpy as np
 
 from lmifir._types import Band, Floats
-from lmifir.trigpoly.lagrange import Polynomial, Space
+from lmifir.trigpoly.lagrange import Polynomial
+from lmifir.trigpoly.spaces import Space
 
 NEPERS_PER_DB = math.log(10) / 10
 """Of power."""

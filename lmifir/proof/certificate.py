@@ -110,8 +110,3 @@ class Check:
 def is_absolute_error(spec: Spec) -> bool:
     """Whether the objective cannot be negative, so that 0 is a bound with no witness."""
     return spec.minimize is not None and spec.minimize.kind in ("deviation", "band_average")
-
-
-def shorter_lengths(spec: Spec, numtaps: int) -> list[int]:
-    """The lengths that must fail for `numtaps` to be the shortest."""
-    return [n for n in range(numtaps - 1, numtaps - (3 if spec.phase == "linear" else 2), -1) if n >= 1]

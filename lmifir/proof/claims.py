@@ -10,7 +10,7 @@ from lmifir._types import Taps
 from lmifir.capacity import MAX_NUMTAPS
 from lmifir.errors import SpecError
 from lmifir.proof.balls import exact
-from lmifir.proof.certificate import Certificate, Check, is_absolute_error, shorter_lengths
+from lmifir.proof.certificate import Certificate, Check, is_absolute_error
 from lmifir.proof.farkas import Contradiction, UnusableWitness, covers_every_sign, most_witnesses
 from lmifir.proof.masks import Examination
 from lmifir.proof.polarity import has_one_polarity
@@ -18,7 +18,7 @@ from lmifir.proof.witness import Witness
 from lmifir.spec import Spec
 from lmifir.spec.edges import MovingEdge, moving_edge
 from lmifir.spec.limits import EQUALITY_TOLERANCE_DB, is_equality, mask_limits, objective_limits
-from lmifir.spec.model import is_complex, length_of
+from lmifir.spec.model import is_complex, length_of, shorter_lengths
 
 _OF_OBJECTIVE = ("objective_db", "bound_db", "gap_db")
 _OF_EDGE = ("edge", "edge_bound")

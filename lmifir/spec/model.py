@@ -6,14 +6,16 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from lmifir._types import Band
-from lmifir.capacity import MAX_NUMTAPS, MAX_VERIFIED_TAPS
+from lmifir.capacity import MAX_BITS, MAX_FRACTION_BITS, MAX_NUMTAPS, MAX_VERIFIED_TAPS
 from lmifir.errors import SpecError
 from lmifir.spec import fields
 from lmifir.spec.curve import Curve
 from lmifir.spec.minimize import Minimize
 from lmifir.spec.parts import Array, Mask, Slope, store
 
-PHASES = ("minimum", "maximum", "linear")
+PHASES = ("minimum", "maximum", "linear", "antisymmetric", "free")
+MIRROR_SIGNS = {"linear": 1, "antisymmetric": -1}
+"""For the phases whose taps equal their conjugate, reversed, times a sign."""
 _Part = TypeVar("_Part")
 _OTHER_NAMES = {"order": "numtaps", "length": "numtaps", "n": "numtaps", "sample_rate": "fs", "objective": "minimize"}
 
@@ -93,6 +95,13 @@ class Spec:
     complex_taps: bool = False
     max_energy_db: float | None = None
     polarity: str = "any"
+    nyquist: int | None = None
+    lengths: str | int | None = None
+    transition_max_db: float | None = None
+    bits: int | str | None = None
+    fraction_bits: int | None = None
+    free_gain: bool = False
+    dc_gain: float | None = None
 
     def __post_init__(self) -> None:
         for key, kind in (("mask", Mask), ("slope", Slope)):
@@ -116,9 +125,28 @@ class Spec:
             store(self, fs=fields.positive("fs", self.fs))
         if self.numtaps is not None:
             store(self, numtaps=_numtaps(self.numtaps))
+        self._check_words()
         if not (self.mask or self.minimize or self.slope or self.max_energy_db is not None):
             raise SpecError("the spec asks for nothing: add a [[mask]] or a [minimize] table")
         self._check_bands()
+
+    def _check_words(self) -> None:
+        if isinstance(self.bits, str):
+            fields.choice("bits", self.bits, ("fewest",))
+        elif self.bits is not None:
+            store(self, bits=fields.whole("bits", self.bits, 2, MAX_BITS))
+        if self.fraction_bits is not None:
+            most = MAX_FRACTION_BITS
+            store(self, fraction_bits=fields.whole("fraction_bits", self.fraction_bits, -most, most))
+        if not isinstance(self.free_gain, bool):
+            raise SpecError(f"free_gain must be true or false, not {fields.show(self.free_gain)}")
+        if self.dc_gain is not None:
+            store(self, dc_gain=fields.positive("dc_gain", self.dc_gain))
+        for key, default in (("fraction_bits", None), ("free_gain", False), ("dc_gain", None)):
+            if self.bits is None and getattr(self, key) is not default:
+                raise SpecError(f"{key} describes fixed-point taps: add bits, such as bits = 16")
+        if self.free_gain and (self.dc_gain is not None or self.nyquist):
+            raise SpecError(f"{'nyquist' if self.nyquist else 'dc_gain'} fixes the gain: remove it, or free_gain")
 
     def _check_array(self) -> None:
         for key in ("fs", "numtaps"):
@@ -163,6 +191,42 @@ def whole_range(spec: Spec) -> Band:
 
 def length_of(spec: Spec) -> int | None:
     return spec.array.elements if spec.array else spec.numtaps
+
+
+def allows_length(spec: Spec, numtaps: int) -> bool:
+    """Whether the spec's class has taps of this length, and its `lengths` admits them."""
+    if numtaps < (2 if spec.phase == "antisymmetric" else 1):
+        return False
+    if spec.nyquist and spec.phase in MIRROR_SIGNS and numtaps % 2 == 0:
+        return False
+    if isinstance(spec.lengths, str):
+        return numtaps % 2 == (spec.lengths == "odd")
+    return numtaps % (spec.lengths or 1) == 0
+
+
+def shorter_lengths(spec: Spec, numtaps: int) -> list[int]:
+    """The lengths that must fail for `numtaps` to be the shortest.
+
+    Zeros added to a filter keep its gain, so the longest shorter one speaks for all. Mirrored taps take their zeros
+    in pairs, so they need the longest of each parity.
+    """
+    step, longest = 2 if spec.phase in MIRROR_SIGNS else 1, dict[int, int]()
+    period = 2 * (spec.lengths if isinstance(spec.lengths, int) else 1)
+    for length in range(numtaps - 1, max(numtaps - 1 - period, 0), -1):
+        if allows_length(spec, length):
+            longest.setdefault(length % step, length)
+    return list(longest.values())
+
+
+def class_name(spec: Spec) -> str:
+    """The filters that a bound or an infeasibility speaks of, as they stand in "no ... of 12 taps"."""
+    words = ["complex" if is_complex(spec) else "real"]
+    if spec.phase in MIRROR_SIGNS:
+        words = [("conjugate-" if is_complex(spec) else "") + ("symmetric" if spec.phase == "linear" else spec.phase)]
+    if spec.nyquist:
+        words.append(f"{'' if spec.phase in MIRROR_SIGNS else 'root-'}Nyquist({spec.nyquist})")
+    one_sign = spec.phase in MIRROR_SIGNS and spec.polarity == "same"
+    return " ".join(words) + " filter" + (" with passbands of one sign" if one_sign else "")
 
 
 def with_length(spec: Spec, numtaps: int | None) -> Spec:

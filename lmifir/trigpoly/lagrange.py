@@ -10,11 +10,11 @@ passband 200 dB higher. Products are kept as mantissa and exponent.
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
 
 import numpy as np
 
-from lmifir._types import Band, Floats, Ints
+from lmifir._types import Floats, Ints
+from lmifir.trigpoly.spaces import Space
 
 _BLOCK = 60_000
 """Entries of a frequency-by-node matrix held at once; this many stay in the cache."""
@@ -22,48 +22,10 @@ _FOLD = 16
 """Differences that are multiplied directly. Their nodes lie far apart, so only a few are tiny and none underflows."""
 _FACTORS = 1000
 """Mantissas of at least 1/2 that can be multiplied without underflow."""
+_BESIDE_ZERO = 1e-12
+"""A slope is divided by the carrier, so where that vanishes it is taken this far away."""
 _LARGEST_EXPONENT = 900
 """Values are clipped near 2**900: far outside its nodes a polynomial can overflow."""
-
-
-@dataclass(frozen=True)
-class Space:
-    """A family of real functions of `w = pi f`.
-
-    "cosine": sums of cos(k w), k < size. "half": sums of cos((k + 1/2) w), k < size.
-    "circle": sums of cos(k w) and sin(k w), k <= (size - 1) / 2.
-    """
-
-    kind: Literal["cosine", "half", "circle"]
-    size: int
-
-    @property
-    def domain(self) -> Band:
-        return (-1.0 if self.kind == "circle" else 0.0), 1.0
-
-    def carrier(self, f: Floats) -> Floats:
-        """The factor `g` that every member of the family has."""
-        return np.sin(np.pi / 2 * (1 - f)) if self.kind == "half" else np.ones_like(f)
-
-    def slope_carrier(self, f: Floats) -> Floats:
-        """The factor that every member's derivative has; it is not negative on the domain."""
-        if self.kind == "circle":
-            return np.ones_like(f)
-        return np.sin(np.pi * np.minimum(f, 1 - f)) if self.kind == "cosine" else np.sin(np.pi / 2 * f)
-
-    def chart(self, f: Floats) -> Floats:
-        """Two rows from which `differences` keeps its relative accuracy at both ends of the domain."""
-        sine, cosine = np.sin(np.pi / 2 * f), np.sin(np.pi / 2 * (1 - abs(f)))
-        return np.array([sine, cosine] if self.kind == "circle" else [-(sine**2), cosine**2])
-
-    def differences(self, rows: Floats, columns: Floats) -> Floats:
-        """`d` between two charts: zero only where the frequencies coincide."""
-        if self.kind == "circle":
-            return np.asarray(np.outer(rows[0], columns[1]) - np.outer(rows[1], columns[0]))
-        upper_half = (rows[1] < 0.5).astype(int)
-        result: Floats = columns[upper_half]
-        np.subtract(np.where(upper_half, rows[1], rows[0])[:, None], result, out=result)
-        return result
 
 
 def _products(matrix: Floats) -> tuple[Floats, Ints]:
@@ -146,7 +108,7 @@ class Nodes:
 
     @cached_property
     def slope_matrix(self) -> Floats:
-        """Values at the nodes to the values there of `dP/df * carrier / slope_carrier`, a member of the space."""
+        """Values at the nodes to the values there of `dP/df * carrier / slope_carrier`, a polynomial times `g`."""
         kind, f = self.space.kind, self.frequencies
         carrier = self.space.carrier(f)
         d = self.space.differences(self._chart, self._chart)
@@ -156,12 +118,22 @@ class Nodes:
         np.fill_diagonal(matrix, (np.cos(np.pi / 2 * (f[:, None] - f)) / d if kind == "circle" else 1 / d).sum(1))
         if kind == "half":
             matrix = 2 * carrier[:, None] ** 3 * matrix / carrier + np.eye(len(f))
+        elif kind == "half_sine":
+            matrix = 2 * carrier[:, None] ** 3 * matrix / carrier - np.eye(len(f))
+        elif kind == "sine":
+            matrix = carrier[:, None] ** 3 * matrix / carrier - np.diag(2 * np.cos(np.pi * f))
         return matrix * (np.pi / 2 if kind == "circle" else -np.pi / 2)
 
     def slope_basis(self, f: Floats) -> Floats:
         """The derivatives of the Lagrange functions at `f`, divided by the space's slope carrier."""
-        f = np.minimum(f, 1 - 1e-12) if self.space.kind == "half" else f
-        return self.basis(f) / self.space.carrier(f)[:, None] @ self.slope_matrix
+        f = f.clip(_BESIDE_ZERO, 1 - _BESIDE_ZERO) if self.space.zeros else f
+        rows = self.basis(f) / self.space.carrier(f)[:, None] @ self.slope_matrix
+        if self.space.kind == "sine":
+            # This derivative is one degree higher. Its leading term is the node polynomial times that of P.
+            mantissa, exponent = _products(self.space.differences(self.space.chart(f), self._chart))
+            leading = np.ldexp(mantissa, np.minimum(exponent + self._weights[1], _LARGEST_EXPONENT))
+            rows += np.outer(leading, 2 * np.pi * len(self.frequencies) * self.weights)
+        return rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -173,9 +145,3 @@ class Polynomial:
 
     def __call__(self, f: Floats) -> Floats:
         return self.nodes.evaluate(self.values, f)
-
-    def slope(self, f: Floats) -> Floats:
-        """`dP/df`, divided by the space's slope carrier."""
-        space = self.nodes.space
-        f = np.minimum(f, 1 - 1e-12) if space.kind == "half" else f
-        return self.nodes.evaluate(self.nodes.slope_matrix @ self.values, f) / space.carrier(f)

@@ -4,7 +4,7 @@ import numpy as np
 import scipy.linalg
 
 from lmifir._types import Band, Floats, Ints
-from lmifir.trigpoly.lagrange import Space
+from lmifir.trigpoly.spaces import Space
 
 
 def chebyshev(count: int) -> Floats:

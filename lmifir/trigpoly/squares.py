@@ -14,8 +14,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from lmifir._types import Band, Floats
-from lmifir.trigpoly.lagrange import Space
 from lmifir.trigpoly.points import band_points, orthonormal_basis
+from lmifir.trigpoly.spaces import Space
 
 WIDEST_ARC = 1.5
 """Wider bands of the circle must be split, because `z` is a tangent that has a pole opposite the band."""

@@ -168,6 +168,6 @@ def test_the_command_gives_its_exit_code_and_imports_no_solver(tmp_path, change,
     assert done.returncode == code
     assert json.loads(done.stdout).get("holds", False) is (code == 0)
     modules = set(done.stderr.splitlines()[-1].split())
-    ours = {f"lmifir.{name}" for name in ("solvers", "program", "lmi", "factor", "trigpoly", "workflow")}
+    ours = {f"lmifir.{name}" for name in ("solvers", "program", "lmi", "factor", "trigpoly", "search")}
     assert "lmifir.proof.farkas" in modules
     assert not modules & {*ours, "picos", "cvxopt", "mosek", "cvxpy", "scipy.optimize"}

@@ -16,10 +16,10 @@ from lmifir.program.frequencies import FrequencyMap
 from lmifir.program.lowering import Lowering
 from lmifir.program.model import Bound, Program, Solution
 from lmifir.progress import Progress
+from lmifir.search.evidence import sign_patterns
 from lmifir.solvers.engines import SAMPLED
 from lmifir.spec import Spec
 from lmifir.spec.limits import objective_limits
-from lmifir.workflow.evidence import sign_patterns
 
 _DENSITY = 200
 """Measuring points for each unknown. A peak between two of them is missed by under 0.001 dB."""

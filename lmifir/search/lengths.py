@@ -11,10 +11,10 @@ from lmifir.program.estimate import Transitions
 from lmifir.program.lowering import Lowering
 from lmifir.program.model import Program, Solution
 from lmifir.progress import Progress
+from lmifir.search.realization import Candidate, solve_and_realize
+from lmifir.search.settings import Settings
 from lmifir.solvers import exchange
 from lmifir.solvers.engines import EXCHANGE, GRAM, engines_for
-from lmifir.workflow.realization import Candidate, solve_and_realize
-from lmifir.workflow.settings import Settings
 
 _NEAR_FLOOR_DB = 40.0
 """Up to -180 dB, a peak or an energy counts as at the floor."""

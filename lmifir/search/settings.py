@@ -1,10 +1,7 @@
-"""The user's choices for one call, and the BLAS threads that it runs on."""
+"""The user's choices for one call."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
-
-from threadpoolctl import ThreadpoolController
 
 from lmifir.errors import SpecError
 from lmifir.progress import Progress
@@ -16,8 +13,6 @@ GAP_DB = 0.001
 DEEP_GAP_DB = 0.01
 """The gap for stopbands more than `DEEP_DB` down, where the rounding of the taps begins to show."""
 DEEP_DB = 160.0
-_THREADS_PAY = 700
-"""From this many taps on, a second thread in SciPy's BLAS is faster than one."""
 
 
 @dataclass(frozen=True)
@@ -59,14 +54,3 @@ def settings_for(
         engine = engine.on_grid(fields.whole("points", points, 2, MOST_POINTS))
     gap = None if gap_db is None else fields.positive("gap_db", gap_db, 1e6)
     return Settings(engine, gap, progress_for(progress, time_limit))
-
-
-@contextmanager
-def blas_threads(numtaps: int) -> Iterator[None]:
-    """NumPy and SciPy each bring a BLAS, and two pools of threads fight. At most SciPy's keeps its own."""
-    controller = ThreadpoolController().select(user_api="blas")
-    paths = [library.filepath for library in controller.lib_controllers]
-    if numtaps >= _THREADS_PAY:
-        paths = [path for path in paths if "numpy" in path]
-    with controller.select(filepath=paths).limit(limits=1):
-        yield

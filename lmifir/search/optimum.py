@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from lmifir.program.lowering import Lowering
 from lmifir.proof.certificate import is_absolute_error
 from lmifir.proof.farkas import covers_every_sign
+from lmifir.search.attempt import Attempt
+from lmifir.search.evidence import Evidence, sign_patterns
+from lmifir.search.settings import Settings
 from lmifir.spec import Spec
-from lmifir.workflow.attempt import Attempt
-from lmifir.workflow.evidence import Evidence, sign_patterns
-from lmifir.workflow.settings import Settings
 
 
 @dataclass(frozen=True)

@@ -5,23 +5,25 @@ import math
 from collections.abc import Callable, Sequence
 
 from lmifir.errors import SolverError
-from lmifir.program.lowering import FLOOR_DB, space_of
+from lmifir.operations.requirements import require_designable
+from lmifir.process import blas_threads
+from lmifir.program.lowering import FLOOR_DB
 from lmifir.proof.certificate import Certificate
+from lmifir.results.remarks import notes_about, warnings_about
+from lmifir.results.types import Design, design_of
+from lmifir.search.conflicts import infeasible
+from lmifir.search.evidence import MOST_SIGNED_PASSBANDS, Evidence, sign_patterns
+from lmifir.search.feasibility import crossed_masks, decide, vanishing_gain
+from lmifir.search.optimum import Optimum, optimize
+from lmifir.search.realization import Candidate
+from lmifir.search.searches import farthest, shortest
+from lmifir.search.settings import Settings, settings_for
 from lmifir.solvers.engines import EXCHANGE, GRAM
 from lmifir.spec import Spec
 from lmifir.spec.edges import moving_edge, plain_spec
 from lmifir.spec.limits import limits_of, objective_limits
 from lmifir.spec.model import length_of
-from lmifir.workflow.conflicts import infeasible
-from lmifir.workflow.evidence import MOST_SIGNED_PASSBANDS, Evidence, sign_patterns
-from lmifir.workflow.feasibility import crossed_masks, decide, vanishing_gain
-from lmifir.workflow.optimum import Optimum, optimize
-from lmifir.workflow.realization import Candidate
-from lmifir.workflow.remarks import notes_about, warnings_about
-from lmifir.workflow.requirements import require_designable
-from lmifir.workflow.results import Design, design_of
-from lmifir.workflow.searches import farthest, shortest
-from lmifir.workflow.settings import Settings, blas_threads, settings_for
+from lmifir.tapclass import TapClass
 
 _STATED_PAD_DB = 2e-8
 """Added to the objective, so that a check that rounds differently still confirms it."""
@@ -88,7 +90,7 @@ def design_with(spec: Spec, settings: Settings) -> Design:
     require_designable(spec)
     numtaps = length_of(spec)
     if numtaps:
-        size = space_of(spec, numtaps).size
+        size = TapClass(spec).dimension(numtaps)
         hard = spec.slope or any(limit.measure != "point" or limit.gain is not None for limit in limits_of(spec))
         engine = settings.engine or (GRAM if hard else EXCHANGE)
         if size <= engine.largest and (seconds := engine.expected_seconds(size)) > _LONG_SECONDS:

@@ -5,10 +5,10 @@ from typing import TypedDict, Unpack
 
 from lmifir._types import Band
 from lmifir.errors import SpecError
+from lmifir.operations.designing import design
+from lmifir.results.types import Design
 from lmifir.spec import Mask, Minimize, Spec, fields
 from lmifir.spec.limits import complement
-from lmifir.workflow.designing import design
-from lmifir.workflow.results import Design
 
 
 class Options(TypedDict, total=False):

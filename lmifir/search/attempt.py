@@ -12,11 +12,7 @@ from lmifir.program.lowering import Lowering
 from lmifir.program.model import Program, Solution, State
 from lmifir.program.pinch import crossings, pinch_level
 from lmifir.proof.certificate import is_absolute_error
-from lmifir.solvers import nearest
-from lmifir.solvers.engines import EXCHANGE, SAMPLED, Engine, engines_for
-from lmifir.spec.minimize import FIT_KINDS
-from lmifir.spec.model import curves_of
-from lmifir.workflow.evidence import (
+from lmifir.search.evidence import (
     Evidence,
     crude_evidence,
     evidence_from,
@@ -24,10 +20,14 @@ from lmifir.workflow.evidence import (
     exact_arithmetic_evidence,
     highest,
 )
-from lmifir.workflow.feasibility import decide_signed
-from lmifir.workflow.lengths import Family, near_floor_db, rough_level
-from lmifir.workflow.realization import Candidate, leans_on_cap, realize, solve_and_realize
-from lmifir.workflow.settings import DEEP_GAP_DB, GAP_DB, Settings
+from lmifir.search.feasibility import decide_signed
+from lmifir.search.lengths import Family, near_floor_db, rough_level
+from lmifir.search.realization import Candidate, leans_on_cap, realize, solve_and_realize
+from lmifir.search.settings import DEEP_GAP_DB, GAP_DB, Settings
+from lmifir.solvers import nearest
+from lmifir.solvers.engines import EXCHANGE, SAMPLED, Engine, engines_for
+from lmifir.spec.minimize import FIT_KINDS
+from lmifir.spec.model import curves_of
 
 _REACH_DB = 1e6
 """How far below the objective a bound is looked for."""

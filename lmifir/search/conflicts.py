@@ -7,13 +7,13 @@ from lmifir._types import Band
 from lmifir.errors import InfeasibleError
 from lmifir.program.lowering import Lowering
 from lmifir.proof.certificate import Certificate
+from lmifir.search.evidence import Evidence, evidence_from, evidence_of, highest, sign_patterns
+from lmifir.search.feasibility import excludes
+from lmifir.search.settings import Settings
 from lmifir.solvers.engines import EXCHANGE, engines_for
 from lmifir.spec import Spec, fields
 from lmifir.spec.limits import mask_limits, slope_limits
 from lmifir.spec.model import length_of
-from lmifir.workflow.evidence import Evidence, evidence_from, evidence_of, highest, sign_patterns
-from lmifir.workflow.feasibility import excludes
-from lmifir.workflow.settings import Settings
 
 _MOST_MISSING_DB = 1000.0
 _LONGEST_TRIMMED = 200

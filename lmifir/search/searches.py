@@ -8,15 +8,14 @@ from functools import cache
 from lmifir.capacity import MAX_NUMTAPS
 from lmifir.errors import SolverError, SpecError
 from lmifir.program.lowering import Lowering
-from lmifir.proof.certificate import shorter_lengths
+from lmifir.search.evidence import Evidence, sign_patterns
+from lmifir.search.feasibility import Verdict, decide, vanishing_gain
+from lmifir.search.lengths import Family
+from lmifir.search.realization import Candidate
+from lmifir.search.settings import Settings
 from lmifir.spec import Spec
 from lmifir.spec.edges import MovingEdge
-from lmifir.spec.model import is_complex
-from lmifir.workflow.evidence import Evidence, sign_patterns
-from lmifir.workflow.feasibility import Verdict, decide, vanishing_gain
-from lmifir.workflow.lengths import Family
-from lmifir.workflow.realization import Candidate
-from lmifir.workflow.settings import Settings
+from lmifir.spec.model import is_complex, shorter_lengths
 
 _LONGEST_SDP_SEARCH = 512
 """Where every trial needs the SDP, a search ends here."""

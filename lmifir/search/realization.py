@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from lmifir._types import Taps
-from lmifir.factor.nodal import minimum_phase_taps, symmetric_taps
+from lmifir._types import Floats, Taps
 from lmifir.program.corridor import Corridor, Survey, margin_of, size_of
 from lmifir.program.lowering import Lowering
 from lmifir.program.model import Program, Solution
@@ -15,6 +14,7 @@ from lmifir.progress import Progress
 from lmifir.proof.masks import Examination
 from lmifir.proof.report import Findings
 from lmifir.solvers.engines import Engine
+from lmifir.spec import Spec
 
 _BACKOFFS = (1.0, 30.0, 1000.0, 30_000.0)
 """Multiples of the margins. The first nearly always does; the last costs about 0.001 dB a bound."""
@@ -57,22 +57,29 @@ def realize(
     lowering: Lowering, program: Program, solution: Solution, engine: Engine, numtaps: int, progress: Progress
 ) -> Candidate | None:
     """The solution's taps, padded with zeros to `numtaps`; None unless they are proven."""
-    spec, polynomial, count = lowering.spec, solution.polynomial, lowering.numtaps
+    count, gain = lowering.numtaps, 10 ** (lowering.reference_db / 20)
     try:
         with np.errstate(all="ignore"):
-            if lowering.amplitude:
-                taps, factorization = np.pad(symmetric_taps(polynomial, count), (numtaps - count) // 2), None
-            else:
-                nearby = sliding_window_view(np.pad(abs(polynomial.values), 1, mode="edge"), 3).max(axis=1)
-                size = np.minimum(size_of(*Corridor(program, polynomial.nodes.frequencies).at(solution.state)), nearby)
-                tolerance = (
-                    margin_of(dataclasses.replace(program, backoff=1), solution.state, size, polynomial.values) / 20
-                )
-                taps, start = minimum_phase_taps(polynomial, count, tolerance, progress.step)
-                taps, factorization = np.pad(taps, (0, numtaps - count)), f"{start} + newton"
+            taps, factorization = lowering.taps.taps_of(
+                solution.polynomial, count, numtaps, gain, lambda: _tolerance(program, solution), progress.step
+            )
     except ArithmeticError:
         return None
-    taps = (taps[::-1].conj() if spec.phase == "maximum" else taps) * 10 ** (lowering.reference_db / 20)
+    return proven(taps, lowering.spec, engine, factorization, count, progress)
+
+
+def _tolerance(program: Program, solution: Solution) -> Floats:
+    """How closely the taps are to match a power at each of its nodes: a twentieth of the margin there."""
+    polynomial = solution.polynomial
+    nearby = sliding_window_view(np.pad(abs(polynomial.values), 1, mode="edge"), 3).max(axis=1)
+    size = np.minimum(size_of(*Corridor(program, polynomial.nodes.frequencies).at(solution.state)), nearby)
+    return margin_of(dataclasses.replace(program, backoff=1), solution.state, size, polynomial.values) / 20
+
+
+def proven(
+    taps: Taps, spec: Spec, engine: Engine, factorization: str | None, count: int, progress: Progress
+) -> Candidate | None:
+    """The taps as a candidate, if they are proven to meet the mask. All but `count` of them are padding."""
     if not 1e-50 < abs(taps).max() < 1e50:
         return None
     progress.step("proving the taps")

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 from lmifir._types import Taps
 from lmifir.proof.certificate import Certificate, taps_to_json
 from lmifir.proof.report import BandCheck, LimitCheck, Peak
+from lmifir.results import summary
 from lmifir.spec import Spec
-from lmifir.workflow import summary
 
 if TYPE_CHECKING:
-    from lmifir.workflow.realization import Candidate
+    from lmifir.search.realization import Candidate
 
 
 def plain(value: Any) -> Any:

@@ -12,12 +12,12 @@ from lmifir.program.lowering import Lowering
 from lmifir.program.model import Dual, Multiplier, Program, Solution
 from lmifir.program.pinch import crossings
 from lmifir.proof.farkas import covers_every_sign
+from lmifir.search.evidence import Evidence, evidence_from, evidence_of, exact_arithmetic_evidence, sign_patterns
+from lmifir.search.lengths import Family
+from lmifir.search.realization import Candidate, leans_on_cap, peak_of, solve_and_realize
+from lmifir.search.settings import Settings
 from lmifir.solvers.engines import EXCHANGE, Engine, engines_for
 from lmifir.spec import Spec
-from lmifir.workflow.evidence import Evidence, evidence_from, evidence_of, exact_arithmetic_evidence, sign_patterns
-from lmifir.workflow.lengths import Family
-from lmifir.workflow.realization import Candidate, leans_on_cap, peak_of, solve_and_realize
-from lmifir.workflow.settings import Settings
 
 _TAME_CAPS = (1.0, 10.0, 1e3, 1e6)
 """Ceilings tried in free gaps, over the highest level of the spec, before a wild filter is accepted."""

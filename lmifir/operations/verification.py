@@ -9,17 +9,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lmifir._types import Taps
-from lmifir.capacity import MAX_VERIFIED_TAPS
+from lmifir.capacity import MAX_BITS, MAX_VERIFIED_TAPS
 from lmifir.errors import InfeasibleError, SolverError, SpecError
+from lmifir.operations.designing import design
 from lmifir.proof.masks import Examination, require_tap_range
 from lmifir.proof.polarity import has_one_polarity
-from lmifir.quantize import MAX_BITS, as_taps, check_bits, quantize
+from lmifir.quantize import as_taps, check_bits, quantize
+from lmifir.results.remarks import notes_about, warnings_about
+from lmifir.results.types import Verification
 from lmifir.spec import Spec, fields
 from lmifir.spec.limits import mask_limits, objective_limits
 from lmifir.spec.model import is_complex, length_of, require_spec, whole_range, with_length
-from lmifir.workflow.designing import design
-from lmifir.workflow.remarks import notes_about, warnings_about
-from lmifir.workflow.results import Verification
 
 
 def verify(

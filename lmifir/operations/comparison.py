@@ -6,19 +6,20 @@ from dataclasses import dataclass
 from typing import Any
 
 from lmifir.errors import SpecError
+from lmifir.operations.designing import design
+from lmifir.operations.requirements import require_designable
+from lmifir.process import blas_threads
 from lmifir.program.lowering import Lowering
 from lmifir.progress import Progress
+from lmifir.results import summary
+from lmifir.results.types import Design, Result, plain
+from lmifir.search.evidence import sign_patterns
+from lmifir.search.sampling import Sampled, program_of, sampled_run
+from lmifir.search.settings import progress_for
 from lmifir.solvers.engines import MOST_POINTS, SAMPLED, SAMPLES_PER_TAP
 from lmifir.spec import Spec, fields
 from lmifir.spec.edges import plain_spec
 from lmifir.spec.model import is_complex, length_of
-from lmifir.workflow import summary
-from lmifir.workflow.designing import design
-from lmifir.workflow.evidence import sign_patterns
-from lmifir.workflow.requirements import require_designable
-from lmifir.workflow.results import Design, Result, plain
-from lmifir.workflow.sampling import Sampled, program_of, sampled_run
-from lmifir.workflow.settings import blas_threads, progress_for
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,0 +1,1 @@
+"""The public operations: `design`, `verify`, `compare` and the shortcuts."""

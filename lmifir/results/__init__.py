@@ -1,0 +1,1 @@
+"""What the operations return, and its text."""

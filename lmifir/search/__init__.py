@@ -1,0 +1,1 @@
+"""The search for taps and a bound: where solvers, factorization and proofs meet."""

@@ -1,1 +1,0 @@
-"""Designs, searches, comparisons and shortcuts: where solvers, factorization and proofs meet."""
