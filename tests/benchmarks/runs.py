@@ -1,6 +1,7 @@
 """One timed run of one route on one spec, in a process of its own with the default thread settings."""
 
 import dataclasses
+import functools
 import multiprocessing
 import os
 import resource
@@ -107,3 +108,9 @@ def heading(*cells):
 def figures(result):
     level = "-" if result.stopband_db is None else f"{result.stopband_db:.4f}"
     return f"{result.seconds:.3g}", f"{result.megabytes:.0f}", level, result.remark
+
+
+@functools.cache
+def lp_unit():
+    """The sampled LP at 256 taps in Clarabel: the unit of most targets."""
+    return run("LP, Clarabel", case("size-256"))

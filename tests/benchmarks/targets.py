@@ -4,7 +4,7 @@ from scipy import signal
 
 import lmifir
 from lmifir import Mask, Minimize, Spec
-from tests.benchmarks.runs import figures, heading, row, run
+from tests.benchmarks.runs import figures, heading, lp_unit, row, run
 from tests.locations import DATA, case
 
 HEADPHONE = DATA / "autoeq_hd450bt.csv"
@@ -26,7 +26,7 @@ def equalizer(max_boost_db):
 def main():
     """Returns how many targets were missed."""
     heading("Case", "Route", "Seconds", "MB", "Objective, dB", "Result", "Ratio", "Target")
-    lp, sdp = run("LP, Clarabel", case("size-256")), run("SDP, Clarabel", case("size-128"))
+    lp, sdp = lp_unit(), run("SDP, Clarabel", case("size-128"))
     row("size-256", "LP, Clarabel", *figures(lp), "1 LP", "")
     row("size-128", "SDP, Clarabel", *figures(sdp), "1 SDP", "")
     kaiser = {"taps": signal.firwin(4096, 0.25, window=("kaiser", 12.6))}
