@@ -20,6 +20,13 @@ class Norm(Block):
 
 
 @dataclass(frozen=True, eq=False)
+class Norms(Block):
+    """In each group of `size` consecutive entries, the first is at least the 2-norm of the others."""
+
+    size: int
+
+
+@dataclass(frozen=True, eq=False)
 class Squares(Block):
     """Entry `i` is `sum_b B_b[i] X_b B_b[i]'`, with the `bases` B and positive semidefinite Gram matrices `X_b`.
 

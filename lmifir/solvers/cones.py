@@ -13,7 +13,7 @@ import numpy as np
 from scipy.linalg import blas, lapack
 
 from lmifir._types import Floats
-from lmifir.program.conic import Block, Norm, Squares
+from lmifir.program.conic import Block, Norm, Norms, Squares
 
 
 def cholesky(matrix: Floats) -> Floats:
@@ -101,62 +101,83 @@ class Orthant(Cone):
 
 
 class SecondOrder(Cone):
-    """The scaling is `W = beta (2 v v' - J)`, with `J = diag(1, -1, ..., -1)` (Alizadeh and Goldfarb 2003)."""
+    """Cones of one size, a row each.
 
-    def __init__(self, block: Norm, mu: float) -> None:
+    The scaling is `W = beta (2 v v' - J)`, with `J = diag(1, -1, ..., -1)` (Alizadeh and Goldfarb 2003).
+    """
+
+    def __init__(self, block: Block, size: int, mu: float) -> None:
         super().__init__(block)
-        self._j = np.r_[1.0, -np.ones(len(block.b) - 1)]
-        self._s = (self._j + 1) / 2
-        self.z, self.degree = max(mu, 0.1) * self._s, 1
+        self._j = np.r_[1.0, -np.ones(size - 1)]
+        self.degree = len(block.b) // size
+        self._s = np.tile((self._j + 1) / 2, (self.degree, 1))
+        self.z = max(mu, 0.1 / self.degree) * self._s.ravel()
 
     def slack(self) -> Floats:
-        return np.asarray(self._s)
+        return self._s.ravel()
 
     def gap(self) -> float:
-        return float(self._s @ self.z)
-
-    def _length(self, x: Floats) -> float:
-        tail = float(np.linalg.norm(x[1:]))
-        if not x[0] > tail:
-            raise ArithmeticError("an iterate left its cone")
-        return float(np.sqrt((x[0] - tail) * (x[0] + tail)))
+        return float(self._s.ravel() @ self.z)
 
     def prepare(self) -> None:
-        s, z = self._s / self._length(self._s), self.z / self._length(self.z)
-        w = (s + self._j * z) / np.sqrt(2 + 2 * s @ z)
-        self._v = (w + (self._j + 1) / 2) / np.sqrt(2 * w[0] + 2)
-        self._beta = np.sqrt(self._length(self._s) / self._length(self.z))
-        self._lam = self.unscaled(self.z)
+        z = self.z.reshape(self._s.shape)
+        of_s, of_z = _lengths(self._s), _lengths(z)
+        s, z = self._s / of_s, z / of_z
+        w = (s + self._j * z) / np.sqrt(2 + 2 * _dots(s, z))
+        self._v = (w + (self._j + 1) / 2) / np.sqrt(2 * w[:, :1] + 2)
+        self._beta = np.sqrt(of_s / of_z)
+        self._lam = self._scaled(self.z)
+
+    def _scaled(self, x: Floats) -> Floats:
+        x = x.reshape(self._s.shape)
+        return np.asarray(self._beta * (2 * self._v * _dots(self._v, x) - self._j * x))
 
     def whiten(self, x: Floats, transposed: bool = False) -> Floats:
-        u: Floats = self._j * self._v
-        return np.asarray((2 * np.multiply.outer(u, u @ x) - (self._j * x.T).T) / self._beta)
+        u, columns = self._j * self._v, x.T.reshape(-1, *self._s.shape)
+        result = np.einsum("kgi,gi->kg", columns, u)[:, :, None] * (2 * u / self._beta)
+        result -= columns * (self._j / self._beta)
+        return np.asarray(result.reshape(x.T.shape).T)
 
     def target(self, mu: float, predicted: tuple[Any, Any] | None) -> Any:
         lam = self._lam
         if predicted is None:
             return -lam
         ds, dz = predicted
-        wanted = np.r_[mu - ds @ dz, -ds[0] * dz[1:] - dz[0] * ds[1:]]
-        head = (lam * self._j) @ wanted / self._length(lam) ** 2
-        return np.r_[head, (wanted[1:] - head * lam[1:]) / lam[0]] - lam
+        wanted = np.c_[mu - _dots(ds, dz), -ds[:, :1] * dz[:, 1:] - dz[:, :1] * ds[:, 1:]]
+        head = _dots(lam * self._j, wanted) / _lengths(lam) ** 2
+        return np.c_[head, (wanted[:, 1:] - head * lam[:, 1:]) / lam[:, :1]] - lam
 
     def unscaled(self, target: Any) -> Floats:
-        return np.asarray(self._beta * (2 * self._v * (self._v @ target) - self._j * target))
+        return self._scaled(target).ravel()
 
     def split(self, target: Any, dz: Floats) -> tuple[Any, Any]:
-        return target - self.unscaled(dz), self.unscaled(dz)
+        scaled = self._scaled(dz)
+        return target - scaled, scaled
 
     def shrinkage(self, step: tuple[Any, Any], predicting: bool) -> float:
-        length = self._length(self._lam)
+        length = _lengths(self._lam)
         unit, worst = self._lam / length, 0.0
         for d in step:
-            head = (unit * self._j) @ d
-            worst = max(worst, float(np.linalg.norm(d[1:] - (head + d[0]) / (unit[0] + 1) * unit[1:]) - head) / length)
+            head = _dots(unit * self._j, d)
+            tail = d[:, 1:] - (head + d[:, :1]) / (unit[:, :1] + 1) * unit[:, 1:]
+            worst = max(worst, float(((np.sqrt(_dots(tail, tail)) - head) / length).max()))
         return worst
 
     def advance(self, step: tuple[Any, Any], dz: Floats, length: float) -> None:
-        self._s, self.z = self._s + length * self.unscaled(step[0]), self.z + length * dz
+        self._s, self.z = self._s + length * self._scaled(step[0]), self.z + length * dz
+
+
+def _dots(x: Floats, y: Floats) -> Floats:
+    """The column of the rows' inner products."""
+    return np.asarray(np.einsum("gi,gi->g", x, y)[:, None])
+
+
+def _lengths(x: Floats) -> Floats:
+    """The column of `sqrt(x' J x)`."""
+    head, tail = x[:, :1], np.sqrt(_dots(x[:, 1:], x[:, 1:]))
+    if not (head > tail).all():
+        raise ArithmeticError("an iterate left its cone")
+    return np.asarray(np.sqrt((head - tail) * (head + tail)))
 
 
 class SumOfSquares(Cone):
@@ -235,4 +256,6 @@ def _eigen(matrix: Floats, vectors: bool) -> tuple[Floats, Floats]:
 def cone_of(block: Block, mu: float) -> Cone:
     if isinstance(block, Squares):
         return SumOfSquares(block, mu)
-    return SecondOrder(block, mu) if isinstance(block, Norm) else Orthant(block, mu)
+    if isinstance(block, Norm | Norms):
+        return SecondOrder(block, block.size if isinstance(block, Norms) else len(block.b), mu)
+    return Orthant(block, mu)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.polynomial import chebyshev
 
-from lmifir.program.conic import Block, Conic, Norm, Squares
+from lmifir.program.conic import Block, Conic, Norm, Norms, Squares
 from lmifir.progress import Progress
 from lmifir.solvers import native
 from lmifir.trigpoly.squares import square_bases
@@ -39,3 +39,12 @@ def test_infeasible_rows_give_a_farkas_vector():
 def test_a_breakdown_is_not_called_infeasible():
     with pytest.raises(ArithmeticError):
         solve([1], Block(np.array([[np.nan]]), np.array([1.0])))
+
+
+def test_many_small_cones_find_the_least_enclosing_circle():
+    angles = np.linspace(0, 2 * np.pi, 2000, endpoint=False)
+    points = np.c_[0.3 + 2 * np.cos(angles), -0.2 + np.sin(angles)]
+    block = Norms(np.tile(np.eye(3), (len(points), 1)), np.c_[np.zeros(len(points)), -points].ravel(), 3)
+    solution = native.solve(Conic(np.eye(3)[0], (block,)), Progress(), 1e-9)
+    assert solution.y == pytest.approx([2, 0.3, -0.2], abs=1e-4)
+    assert solution.duals[0].reshape(-1, 3).sum(axis=0) == pytest.approx([1, 0, 0], abs=1e-7)
