@@ -1,5 +1,6 @@
 """Each kind of constraint as rows of slack, which are nonnegative where it holds, in a frame's unknowns."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,7 @@ from lmifir.program.corridor import MARGIN, margin_of
 from lmifir.program.frame import Frame
 from lmifir.program.model import Average, Bound, SlopeBound
 from lmifir.trigpoly.points import chebyshev, fekete, orthonormal_basis
+from lmifir.trigpoly.spaces import Space
 from lmifir.trigpoly.squares import WIDEST_ARC, Chart, square_bases
 
 SAMPLED_MARGIN = 100.0
@@ -45,9 +47,11 @@ def bound_slack(frame: Frame, bound: Bound, f: Floats, sampled: bool = True) -> 
     moving = frame.factor(bound.factor) * (frame.state.cap if bound.role == "cap" else 1)
     values, base = frame.rows(frame.nodes.basis(f)), bound.base_at(f)
     rows = bound.side * (np.outer(base, moving) - values)
+    shift = bound.shift_at(f)
+    rows[:, -1] += bound.side * shift
     level, size = abs(base * moving[-1]), _size(rows)
     scale = np.minimum(size, level) if bound.role != "zero" else size
-    margin = margin_of(frame.program, frame.state, scale, level)
+    margin = margin_of(frame.program, frame.state, scale, level + abs(shift))
     if sampled:
         backoff = frame.program.backoff
         margin = np.maximum(margin, max(SAMPLED_MARGIN * min(backoff, 1), backoff) * MARGIN * scale)
@@ -84,7 +88,9 @@ def average_slack(frame: Frame, average: Average) -> Slack:
 
 def root_rows(frame: Frame, average: Average) -> Floats:
     """Rows whose 2-norm is the root of an amplitude's energy."""
-    return np.sqrt(average.weights)[:, None] * frame.rows(frame.nodes.basis(average.frequencies))
+    rows = frame.rows(frame.nodes.basis(average.frequencies))
+    rows[:, -1] -= average.shift
+    return np.sqrt(average.weights)[:, None] * rows
 
 
 def energy_cone(frame: Frame, average: Average, tightened: bool) -> Norm:
@@ -100,27 +106,40 @@ def exact_blocks(frame: Frame, bound: Bound) -> list[Block]:
     low, high = bound.band
     if low == high:
         return [bound_slack(frame, bound, np.array([low]), sampled=False).block(True)]
-    too_wide = frame.program.space.kind == "circle" and high - low > WIDEST_ARC
+    too_wide = frame.program.space.seam > 0 and high - low > WIDEST_ARC
     bands = [(low, (low + high) / 2), ((low + high) / 2, high)] if too_wide else [bound.band]
     return [_squares(frame, bound, band) for band in bands]
 
 
+def _chart_of(space: Space, band: Band) -> tuple[Chart, Callable[[Floats], Floats]]:
+    """A chart in which both the members of the space and the constants are polynomials, and its frequencies."""
+    low, high = band
+    if space.kind == "half_sine":
+        chart = Chart(Space("half", space.size), (1 - high, 1 - low))
+        return chart, lambda u: (1 - chart.frequencies(u)).clip(low, high)
+    if space.seam < 0:
+        chart = Chart(Space("circle", 2 * space.size - 1), (low / 2, high / 2))
+        return chart, lambda u: 2 * chart.frequencies(u)
+    chart = Chart(Space("circle", 2 * space.size + 1) if space.kind == "sine" else space, band)
+    return chart, chart.frequencies
+
+
 def _squares(frame: Frame, bound: Bound, band: Band) -> Squares:
-    chart = Chart(frame.program.space, band)
+    chart, frequencies = _chart_of(frame.program.space, band)
     u = chebyshev(chart.degree + 1)
-    slack = bound_slack(frame, bound, chart.frequencies(u), sampled=False)
+    slack = bound_slack(frame, bound, frequencies(u), sampled=False)
     if slack.size.max() < _EVEN_SIZES * slack.size.min():
         size = np.full(len(u), float(np.median(slack.size)))
         if chart.is_polynomial and len(u) > 16:
             terms = abs(scipy.fft.dct(slack.rows[:, :-1] / slack.size.min(), 1, axis=0)).max(axis=1) / len(u)
             u = chebyshev(min(len(u), int(np.flatnonzero(terms > _NEGLIGIBLE).max(initial=0)) + 4))
-            slack, size = bound_slack(frame, bound, chart.frequencies(u), sampled=False), size[: len(u)]
+            slack, size = bound_slack(frame, bound, frequencies(u), sampled=False), size[: len(u)]
     else:
         u = chebyshev(4 * chart.degree + 40)
         z, root = chart.variable(u)
-        size = bound_slack(frame, bound, chart.frequencies(u), sampled=False).size
+        size = bound_slack(frame, bound, frequencies(u), sampled=False).size
         u = u[fekete(orthonormal_basis(z, root**2 / size * size.min(), chart.degree + 1))]
-        slack = bound_slack(frame, bound, chart.frequencies(u), sampled=False)
+        slack = bound_slack(frame, bound, frequencies(u), sampled=False)
         size = slack.size
     z, root = chart.variable(u)
     weight = root / np.sqrt(size / size.min())

@@ -63,6 +63,9 @@ def _centre(program: Program, marks: Landmarks, lower: Floats, upper: Floats, si
     low = 0.0 if program.amplitude else np.minimum(marks.stop, size) / 2
     high = np.sign(bound) * np.minimum(marks.passband[1], abs(bound) - np.minimum(marks.ripple, abs(bound)) / 2)
     centre = np.where(held > 0, in_passband, np.where(abs(bound) > marks.passband[0], high, low))
+    if program.is_shifted:
+        # Such a corridor may run through 0, so wherever it is narrow its own middle counts.
+        centre = np.where(upper - lower < 2 * marks.top, (lower + upper) / 2, centre)
     return np.where(upper > lower, centre, bound - side * size / 2)
 
 
@@ -128,7 +131,8 @@ def find_contacts(
                 )
             )
     contacts = Contacts.joined(parts)
-    if program.space.kind == "half":
-        contacts = contacts[contacts.f < 1]
-    f = np.where(contacts.f == 1, -1, contacts.f) if program.space.kind == "circle" else contacts.f
-    return dataclasses.replace(contacts, f=f, value=polynomial(f))
+    contacts = contacts[~np.isin(contacts.f, program.space.zeros)]
+    f, side = contacts.f, contacts.side
+    if seam := program.space.seam:
+        f, side = np.where(f == 1, -1, f), np.where(f == 1, seam * side, side)
+    return dataclasses.replace(contacts, f=f, side=side, value=polynomial(f))

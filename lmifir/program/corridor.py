@@ -24,21 +24,23 @@ class Corridor:
 
     def __init__(self, program: Program, f: Floats, within: Band | None = None) -> None:
         self._size, self._parts = len(f), []
-        wraps = program.space.kind == "circle" and within is None
+        seam = program.space.seam if within is None else 0
+        images = [(f, 1), (np.where(abs(f) == 1, -f, np.nan), seam)] if seam else [(f, 1)]
         for bound in program.bounds:
             low, high = bound.band
             if within is not None and not (low <= within[0] and within[1] <= high):
                 continue
-            for image in (f, np.where(abs(f) == 1, -f, np.nan)) if wraps else (f,):
+            for image, sign in images:
                 inside = np.flatnonzero((image >= low) & (image <= high))
                 if len(inside):
-                    self._parts.append((bound, inside, bound.base_at(image[inside])))
+                    base, shift = bound.base_at(image[inside]), bound.shift_at(image[inside])
+                    self._parts.append((bound, sign * bound.side, inside, sign * base, sign * shift))
 
     def at(self, state: State) -> tuple[Floats, Floats]:
         lower, upper = np.full(self._size, -np.inf), np.full(self._size, np.inf)
-        for bound, inside, base in self._parts:
-            side, tighter = (upper, np.minimum) if bound.side > 0 else (lower, np.maximum)
-            side[inside] = tighter(side[inside], base * bound.multiple(state))
+        for bound, side, inside, base, shift in self._parts:
+            edge, tighter = (upper, np.minimum) if side > 0 else (lower, np.maximum)
+            edge[inside] = tighter(edge[inside], shift + base * bound.multiple(state))
         return lower, upper
 
 
@@ -56,7 +58,9 @@ def size_of(lower: Floats, upper: Floats) -> Floats:
 def margin_of(program: Program, state: State, size: Floats, level: Floats) -> Floats:
     """By how much a bound at `level` is tightened, where `P` varies on the scale `size`."""
     noise = state.noise if program.amplitude else 2 * state.noise * np.sqrt(np.maximum(abs(level), size))
-    return np.minimum(program.backoff * (MARGIN * size + _LEVEL_MARGIN * abs(level) + noise), size / 4)
+    # A shifted bound is proven from the difference, so its level costs the proof no digits.
+    of_level = 0.0 if program.is_shifted else _LEVEL_MARGIN * abs(level)
+    return np.minimum(program.backoff * (MARGIN * size + of_level + noise), size / 4)
 
 
 def candidates(program: Program) -> Floats:
@@ -70,10 +74,10 @@ def candidates(program: Program) -> Floats:
 
 
 def usable(program: Program, f: Floats) -> Floats:
-    """Sorted and distinct as points of the space, without the one at which every member vanishes."""
-    if program.space.kind == "circle":
+    """Sorted and distinct as points of the space, without those at which every member vanishes."""
+    if program.space.seam:
         f = np.where(f == 1, -1, f)
-    return np.unique(f[f < 1] if program.space.kind == "half" else f)
+    return np.unique(f[~np.isin(f, program.space.zeros)])
 
 
 @dataclass(frozen=True)

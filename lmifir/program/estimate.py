@@ -17,13 +17,17 @@ class Transitions:
     def __init__(self, program: Program) -> None:
         self._program, f = program, np.unique(program.segments)
         self._corridor = Corridor(program, f)
+        # Where every member vanishes it changes sign, so the corridor meets its own negative there.
+        self._images = len(program.space.zeros)
+        f = np.concatenate([f, *(2 * zero - f for zero in program.space.zeros)])
         self._distance = abs(f[:, None] - f)
-        if program.space.kind == "circle":
+        if program.space.seam:
             self._distance = np.minimum(self._distance, 2 - self._distance)
 
     def degree(self, level: float) -> float:
         """The degree that the corridor seems to need at `level`; 0 if it has no transition."""
         lower, upper = self._corridor.at(dataclasses.replace(self._program.start, level=level))
+        lower, upper = np.r_[lower, np.tile(-upper, self._images)], np.r_[upper, np.tile(-lower, self._images)]
         high, low = np.nonzero((lower[:, None] > upper) & (self._distance > 0))
         half = size_of(lower, upper) / 2
         jump = lower[high] - upper[low] + half[high] + half[low]

@@ -175,7 +175,7 @@ class Lowering:
                 free = complement([bound.band for bound in bounds if bound.side == side], (-1.0, 1.0))
                 parts = [(max(a, stretch.band[0]), min(b, stretch.band[1])) for a, b in free]
                 found += [
-                    Bound(band, side, side * base, role="guide", in_gap=True) for band in parts if band[0] < band[1]
+                    Bound(band, side, side * base, role="guess", in_gap=True) for band in parts if band[0] < band[1]
                 ]
         return found
 

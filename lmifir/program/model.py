@@ -1,8 +1,9 @@
 """The standard form.
 
     minimize t   over P in a space of trigonometric polynomials, and gains g within their limits,
-    such that    side * P(f)       <= side * base(f) * factor(t, g)   for every f in each bound's band
-                 side * average(P) <= side * base * factor(t, g)      for each average
+    such that    side * P(f)       <= side * (shift(f) + base(f) * factor(t, g))   for every f in each bound's band
+                 side * average(P) <= side * base * factor(t, g)                   for each average
+                 sum_i P(f + 2 i / M) = 1                                          for every f, if `nyquist` is M
                  and the slope limits hold.
 
 `P` is the power, or for linear phase the amplitude, in units of a reference level. `f` is a fraction of Nyquist.
@@ -66,12 +67,25 @@ class Bound:
     side: int
     base: float | Callable[[Floats], Floats]
     factor: Factor = Factor()
-    role: Literal["limit", "zero", "cap", "guide"] = "limit"
-    """From the spec; `R >= 0`; a multiple of `State.cap`; or a guess at the size of `P` that binds nothing."""
+    role: Literal["limit", "zero", "cap", "implied", "guide", "guess"] = "limit"
+    """From the spec; `R >= 0`; a multiple of `State.cap`; what the others imply through the Nyquist condition; the
+    size of `P` that follows from an average; or a guess at that size. The last two bind nothing."""
     label: str | None = None
     corners: Floats = field(default_factory=lambda: np.empty(0))
     in_gap: bool = False
     """Whether nothing in the spec speaks of this band, so that the bound seldom binds."""
+    shift: float | Callable[[Floats], Floats] = 0.0
+
+    @property
+    def is_constant(self) -> bool:
+        return not (callable(self.base) or callable(self.shift))
+
+    @property
+    def is_guide(self) -> bool:
+        return self.role in ("guide", "guess")
+
+    def shift_at(self, f: Floats) -> Floats:
+        return self.shift(f) if callable(self.shift) else np.full(len(f), self.shift)
 
     def base_at(self, f: Floats) -> Floats:
         return self.base(f) if callable(self.base) else np.full(len(f), self.base)
@@ -82,7 +96,7 @@ class Bound:
 
 @dataclass(frozen=True, eq=False)
 class Average:
-    """A bound on `weights @ P(frequencies)`; for an amplitude, on the square root of `weights @ P^2`."""
+    """A bound on `weights @ P(frequencies)`; for an amplitude, on the root of `weights @ (P - shift)^2`."""
 
     frequencies: Floats
     weights: Floats
@@ -90,6 +104,7 @@ class Average:
     base: float
     factor: Factor
     label: str
+    shift: Floats | float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,11 +143,21 @@ class Program:
     """A solver may stop once it knows that the least level is above this."""
     guess: "Solution | None" = None
     """A rough solution, if one is at hand already."""
+    nyquist: int | None = None
 
     @property
     def is_pointwise(self) -> bool:
-        """Whether it is a corridor for `P` and nothing else."""
-        return not (self.averages or self.slopes or self.start.gains)
+        """Whether it is a corridor for `P` and nothing else.
+
+        A half-band is: with the implied bounds its corridor is symmetric, so the Nyquist part of any `P` lies in it.
+        """
+        is_corridor = self.nyquist is None or (self.nyquist == 2 and self.amplitude)
+        return is_corridor and not (self.averages or self.slopes or self.start.gains)
+
+    @cached_property
+    def is_shifted(self) -> bool:
+        """Whether some bound closes in on a level other than 0."""
+        return any(callable(bound.shift) or bound.shift for bound in self.bounds)
 
     @property
     def is_margin(self) -> bool:

@@ -20,7 +20,7 @@ def _overlap(corridor: Corridor, state: State) -> Floats:
 
 
 def _limits_only(program: Program) -> Program:
-    bounds = [dataclasses.replace(b, role="cap") if b.role == "guide" else b for b in program.bounds]
+    bounds = [dataclasses.replace(b, role="cap") if b.is_guide else b for b in program.bounds]
     return dataclasses.replace(program, bounds=tuple(bounds))
 
 

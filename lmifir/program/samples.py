@@ -89,7 +89,7 @@ def tightest(frame: Frame, constraint: Bound | SlopeBound, y: Floats, within: fl
 
     def excess(f: Floats) -> Floats:
         if isinstance(constraint, Bound):
-            outside = constraint.side * (polynomial(f) - multiple * constraint.base_at(f))
+            outside = constraint.side * (polynomial(f) - constraint.shift_at(f) - multiple * constraint.base_at(f))
             return np.asarray(outside / np.exp(np.interp(f, places, sizes)))
         slack, size, *_ = measured(f)
         return np.asarray(-slack / size)

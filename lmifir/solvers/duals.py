@@ -33,10 +33,8 @@ def sampled_dual(program: Program, solution: Solution, progress: Progress) -> Du
     """None if the sampled program could not be solved."""
     state = solution.state
     program = dataclasses.replace(program, floor=min(program.floor, state.level - program.unit(state.level) / 2))
-    # The check pays for rounding with the spec's own bounds at the nodes, and a guess in a gap is none of those.
-    bounds = [
-        Bound(b.band, b.side, b.side, role="cap") if b.role == "guide" and b.in_gap else b for b in program.bounds
-    ]
+    # The check pays for rounding with the spec's own bounds at the nodes, and a guess is none of those.
+    bounds = [Bound(b.band, b.side, b.side, role="cap") if b.role == "guess" else b for b in program.bounds]
     frame, samples = Frame.at(dataclasses.replace(program, bounds=tuple(bounds)), state), Samples()
     nodes = frame.nodes.frequencies
     y = np.r_[(solution.polynomial(nodes) - frame.offset) / frame.scale, np.zeros(len(state.gains) + 1)]

@@ -59,7 +59,7 @@ class _Rounds:
         self.program, self.grid, self._likely = program, grid, likely
         self.samples = Samples()
         self.exact: list[Bound] = []
-        self.waiting: list[Bound | SlopeBound] = [*(b for b in program.bounds if b.role != "guide"), *program.slopes]
+        self.waiting: list[Bound | SlopeBound] = [*(b for b in program.bounds if not b.is_guide), *program.slopes]
 
     def conic(self, frame: Frame) -> Conic:
         known = np.r_[frame.nodes.frequencies, self._likely]
@@ -81,7 +81,7 @@ class _Rounds:
             f = np.linspace(*self.program.space.domain, self.grid.points)
             f = f[(f >= low) & (f <= high)]
             self.samples.add(frame, constraint, np.r_[f, low, high] if self.grid.refined or not len(f) else f, None)
-        elif isinstance(constraint, Bound) and (not callable(constraint.base) or low == high):
+        elif isinstance(constraint, Bound) and (constraint.is_constant or low == high):
             self.exact.append(constraint)
         else:
             f = scan_grid(frame.nodes, constraint.band, np.empty(0))[::2]
