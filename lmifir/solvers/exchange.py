@@ -139,7 +139,7 @@ def _alternating(program: Program, contacts: Contacts, error: Floats, old: int =
     order = np.lexsort((-error, contacts.f))
     order = order[np.r_[True, np.diff(contacts.f[order]) > 0]]
     run = np.r_[0, np.cumsum(np.diff(contacts.side[order]) != 0)]
-    cyclic = program.space.kind == "circle"
+    cyclic = program.space.seam > 0
     if cyclic and run[-1] % 2 == 0:
         run[run == run[-1]] = 0
     ranked = np.lexsort((-error[order], run))
