@@ -1,82 +1,49 @@
 """Taps to the bytes of a file, together with the values that those bytes hold."""
 
 import math
-from collections.abc import Callable
 from numbers import Real
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from lmifir._types import Taps
 from lmifir.errors import SpecError
-from lmifir.io import wav
-from lmifir.io.formats import c_array, coe, json_list, mat, npy, plain
-from lmifir.io.formats.records import Export, check_count
+from lmifir.io.formats.records import Export
+from lmifir.io.storage import Storage, storage_of
 from lmifir.io.text import FilePath, naming
-from lmifir.quantize import as_taps, check_bits, check_fraction_bits, quantize
+from lmifir.quantize import as_taps, quantize
 
-_COE_BITS = 16
 _MAX_WAV_RATE = 2**30 - 1
 """The header holds the bytes per second, four a sample, in 32 bits."""
 
 
-def _encode_wav(export: Export) -> bytes:
-    fs = int(export.fs or 0)
-    if export.words is None:
-        return wav.encode_float(export.taps, fs)
-    return wav.encode_pcm(export.words, fs, export.bits)
-
-
-_ENCODERS: dict[str, Callable[[Export], bytes]] = {
-    ".txt": plain.encode,
-    ".csv": plain.encode,
-    ".dat": plain.encode,
-    ".json": json_list.encode,
-    ".npy": npy.encode,
-    ".mat": mat.encode,
-    ".wav": _encode_wav,
-    ".coe": coe.encode,
-    ".h": c_array.encode,
-    ".c": c_array.encode,
-}
-
-
 def check_format(
-    path: FilePath,
-    *,
-    is_complex: bool = False,
-    fs: float | None = None,
-    bits: int | None = None,
-    fraction_bits: int | None = None,
-) -> None:
-    """Raise `SpecError` if no taps of this kind can be written to a file of this name. No file is touched."""
+    path: FilePath, *, is_complex: bool = False, fs: float | None = None, numtaps: int | None = None, **options: Any
+) -> Storage:
+    """What a file of this name stores, or `SpecError` if it takes no taps of this kind. No file is touched.
+
+    The options are those of `storage_of`.
+    """
     with naming(path):
-        _check(Path(path).suffix.lower(), is_complex, fs, bits, fraction_bits)
+        return _checked(Path(path).suffix, is_complex, fs, numtaps or 1, options)
 
 
-def _check(suffix: str, is_complex: bool, fs: float | None, bits: int | None, fraction_bits: int | None) -> None:
-    if suffix not in _ENCODERS:
-        problem = f"taps cannot be written as {suffix!r}" if suffix else "the name has no extension"
-        raise SpecError(f"{problem}: use one of {', '.join(_ENCODERS)}")
-    if bits is not None:
-        check_bits(bits)
-    if fraction_bits is not None:
-        check_fraction_bits(fraction_bits)
-        if bits is None and suffix != ".coe":
-            raise SpecError("fraction_bits (--fraction-bits) needs a word length: give bits (--bits) too")
+def _checked(suffix: str, is_complex: bool, fs: float | None, numtaps: int, options: dict[str, Any]) -> Storage:
+    storage = storage_of(suffix, **options)
     rate: object = fs
     if fs is not None and (isinstance(rate, bool) or not isinstance(rate, Real) or not 0 < fs < math.inf):
         raise SpecError(f"fs is {fs!r}: give a positive number")
-    if is_complex and suffix in (".wav", ".coe"):
-        raise SpecError(f"a {suffix} file cannot hold complex taps: use .txt, .json, .npy, .mat or .h")
-    if suffix == ".wav" and (fs is None or fs != int(fs) or fs > _MAX_WAV_RATE):
+    if is_complex and not storage.takes_complex:
+        raise SpecError(f"{storage.title} cannot hold complex taps: use .txt, .json, .npy, .mat or a plain .h")
+    if suffix.lower() == ".wav" and (fs is None or fs != int(fs) or fs > _MAX_WAV_RATE):
         raise SpecError(
             f"a WAV file needs a whole sample rate in Hz up to {_MAX_WAV_RATE}, and fs is {fs}: "
             "give fs in Hz, or use another format"
         )
-    if suffix == ".wav" and bits not in (None, 16, 24, 32):
-        raise SpecError(f"a WAV file cannot hold {bits} bits: give bits (--bits) 16, 24 or 32, or none for float")
+    storage.padded(numtaps)
+    return storage
 
 
 def encode_taps(
@@ -84,33 +51,33 @@ def encode_taps(
     taps: ArrayLike,
     *,
     fs: float | None = None,
-    bits: int | None = None,
-    fraction_bits: int | None = None,
     name: str | None = None,
     comment: str | None = None,
+    **options: Any,
 ) -> tuple[bytes, Taps]:
-    """The bytes that `write_taps` writes for an extension such as ".wav", and the taps that they hold."""
-    suffix, values = suffix.lower(), as_taps(taps)
-    _check(suffix, np.iscomplexobj(values), fs, bits, fraction_bits)
-    check_count(len(values))
+    """The bytes that `write_taps` writes for an extension such as ".wav", and the taps that they hold.
+
+    The options are those of `storage_of`.
+    """
+    values = as_taps(taps)
+    storage = _checked(suffix, np.iscomplexobj(values), fs, len(values), options)
     if not all(text is None or isinstance(text, str) for text in (name, comment)):
         raise SpecError("name and comment must be strings")
-    if bits is None and suffix == ".coe":
-        bits = _COE_BITS
+    values = np.pad(values, (0, storage.padded(len(values)) - len(values)))
     words, shift = None, 0
     with np.errstate(over="ignore"):
-        if bits is not None:
-            words, shift = quantize(values, bits, fraction_bits)
-            if suffix == ".wav" and shift != bits - 1:
+        if storage.bits is not None:
+            words, shift = quantize(values, storage.bits, None if storage.widths else storage.fraction_bits)
+            if storage.widths and shift != storage.fraction_bits:
                 raise SpecError(
-                    f"PCM holds -1 to just under 1 with {bits - 1} fraction bits, and these taps reach "
-                    f"{abs(values).max():.9g} with {shift}: leave out bits (--bits) for float, "
-                    "or lower the gain"
+                    f"the words of {storage.title} hold -1 to just under 1, and these taps reach "
+                    f"{abs(values).max():.9g}: lower the gain, or write floats"
                 )
             values = np.ldexp(as_taps(words).view(np.float64), -shift).view(values.dtype)
-        elif suffix == ".wav":
+        if storage.is_float32:
             values = values.astype(np.float32).astype(np.float64)
     if not np.isfinite(values).all():
         raise SpecError("a tap is too large for this format: lower the gain, or use .txt without bits")
-    export = Export(values, words, int(bits or 0), shift, None if fs is None else float(fs), name, comment)
-    return _ENCODERS[suffix](export), values
+    rate = None if fs is None else float(fs)
+    export = Export(values, words, storage.bits or 0, shift, rate, name, comment, options.get("decimation"))
+    return storage.encode(export), values

@@ -1,5 +1,6 @@
 """Fractional-octave smoothing: the mean of the power over a window of log frequency."""
 
+import dataclasses
 from numbers import Real
 
 import numpy as np
@@ -51,7 +52,7 @@ def smooth(curve: Curve, fraction: float) -> Curve:
     areas = np.diff(knots) * np.exp(np.maximum(log_power[1:], log_power[:-1])) * (-np.expm1(-rise) / rise)
     means = _range_sums(areas, np.searchsorted(knots, low), np.searchsorted(knots, high)) / (high - low)
     levels = np.clip(10 * np.log10(means), min(curve.levels_db), max(curve.levels_db))
-    return Curve(curve.frequencies, levels.tolist(), axis="log", name=curve.name)
+    return dataclasses.replace(curve, levels_db=levels.tolist())
 
 
 def _range_sums(terms: Floats, starts: Ints, stops: Ints) -> Floats:

@@ -177,28 +177,39 @@ def write_taps(
     fraction_bits: int | None = None,
     name: str | None = None,
     comment: str | None = None,
+    format: str | None = None,
+    sample_format: str | None = None,
+    decimation: int | None = None,
 ) -> Taps:
     """Write taps, whole or not at all, and return them as the file holds them.
 
     Parameters
     ----------
     path : str or path
-        A .txt, .csv, .dat, .json, .npy, .mat, .wav, .coe, .h or .c file.
+        Its extension chooses the format: .txt, .csv, .dat, .json, .npy, .mat, .wav, .raw, .h, .c, .coe, .hex,
+        .mem, .vhd, .v, .vh, .sv or .ftr.
     taps : array_like
-        Real, or complex except in .wav and .coe.
+        Real, or complex in text, .json, .npy, .mat and plain C.
     fs : float, optional
         The sample rate. A WAV file needs a whole one.
     bits : int, optional
-        Round to signed words of this length. By default .coe has 16, .wav is float32 and the rest are exact.
+        Round to signed words of this length. By default the formats of hardware have 16; .wav, .raw and
+        CMSIS-DSP have float32; the rest are exact.
     fraction_bits : int, optional
         By default `bits - 1`, or fewer if a tap would overflow.
     name, comment : str, optional
         The name of the array, and text for the header, where the format has a place for them.
+    format : {"cmsis"}, optional
+        C for the `arm_fir` functions of CMSIS-DSP: in reverse order, as float32, q7, q15 or q31.
+    sample_format : {"float32", "float64"}, optional
+        The type of a raw file.
+    decimation : {1, 2, 4}, optional
+        The decimation and interpolation in a .ftr file. By default 1, or 2 for more than 64 taps.
 
     Returns
     -------
     ndarray
-        Exactly what `read_taps` gives for the file.
+        Exactly what `read_taps` gives for the file. Zeros follow the taps where the format needs more of them.
 
     Raises
     ------
@@ -207,7 +218,16 @@ def write_taps(
     """
     with naming(path):
         data, written = encode_taps(
-            Path(path).suffix, taps, fs=fs, bits=bits, fraction_bits=fraction_bits, name=name, comment=comment
+            Path(path).suffix,
+            taps,
+            fs=fs,
+            bits=bits,
+            fraction_bits=fraction_bits,
+            name=name,
+            comment=comment,
+            format=format,
+            sample_format=sample_format,
+            decimation=decimation,
         )
     write_bytes(path, data)
     return written

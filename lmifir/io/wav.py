@@ -1,14 +1,15 @@
 """WAV files as samples on a full scale of 1, and the choice of a channel."""
 
 import io
-import warnings
 import wave
 from numbers import Integral
+from typing import Literal
 
 import numpy as np
 
 from lmifir._types import Floats, Ints
 from lmifir.errors import SpecError
+from lmifir.process import own_warnings
 
 _UNKNOWN_SIZE = b"\xff\xff\xff\xff"
 """What a program that writes to a pipe puts in place of the file's size."""
@@ -23,14 +24,13 @@ def decode_wav(data: bytes, channel: int | None) -> tuple[Floats, float]:
     """The samples of one channel and their rate. Channels that are all equal need no choice."""
     from scipy.io import wavfile
 
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
+    with own_warnings("ignore"):
         try:
             fs, stored = wavfile.read(io.BytesIO(data))
         except Exception as error:  # SciPy meets a damaged header with errors of many types.
             cause = f" ({error})" if isinstance(error, ValueError) else ""
             raise SpecError(f"not a readable WAV file{cause}: export it again as PCM or float") from None
-    if any("EOF" in str(warning.message) for warning in caught) and _is_cut_short(data):
+    if _is_cut_short(data):
         raise SpecError("the WAV file ends before its samples do: copy or export it again")
     if not stored.size or fs <= 0 or stored.dtype.kind not in "uif":
         raise SpecError("the WAV file has no samples or no sample rate: export it again")
@@ -48,11 +48,14 @@ def decode_wav(data: bytes, channel: int | None) -> tuple[Floats, float]:
 
 def _is_cut_short(data: bytes) -> bool:
     """Whether samples are missing, as opposed to the overall size being misstated."""
-    at = data.find(b"data", 12)
-    size = data[at + 4 : at + 8]
-    if size == _UNKNOWN_SIZE:
-        return data[:4] == b"RF64"
-    return at + 8 + int.from_bytes(size, "big" if data[:4] == b"RIFX" else "little") > len(data)
+    order: Literal["big", "little"] = "big" if data[:4] == b"RIFX" else "little"
+    is_wide, at = data[:4] == b"RF64", 12
+    while at < len(data) and data[at : at + 4] != b"data":
+        size = int.from_bytes(data[at + 4 : at + 8], order)
+        at += 8 + size + size % 2
+    whole, samples = (data[20:28], data[28:36]) if is_wide else (data[4:8], data[at + 4 : at + 8])
+    ends = 8 + int.from_bytes(whole, order), at + 8 + int.from_bytes(samples, order)
+    return samples != _UNKNOWN_SIZE and min(ends) > len(data)
 
 
 def _choose(frames: Floats, channel: object) -> Floats:
@@ -81,4 +84,7 @@ def encode_pcm(words: Ints, fs: int, bits: int) -> bytes:
     with wave.open(buffer, "wb") as file:
         file.setparams((1, bits // 8, fs, len(words), "NONE", ""))
         file.writeframes(words.astype("<i4").view(np.uint8).reshape(-1, 4)[:, : bits // 8].tobytes())
-    return buffer.getvalue()
+    # A chunk of odd size is followed by a byte that the file's size counts. `wave` leaves it out.
+    body = buffer.getvalue()[8:]
+    body += bytes(len(body) % 2)
+    return b"RIFF" + len(body).to_bytes(4, "little") + body

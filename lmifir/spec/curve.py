@@ -28,6 +28,8 @@ class Curve:
         The axis over which the lines are straight.
     name : str
         Where the curve came from, for messages and plots.
+    reading : str
+        The columns and units that the reader of its file took, where it had to choose. Reports repeat it.
 
     Examples
     --------
@@ -39,6 +41,7 @@ class Curve:
     levels_db: Sequence[float]
     axis: str = "linear"
     name: str = field(default="", compare=False)
+    reading: str = field(default="", compare=False)
 
     def __post_init__(self) -> None:
         what = f"curve {self.name!r}" if self.name else "a curve"

@@ -7,7 +7,16 @@ import numpy as np
 
 from lmifir.errors import SpecError
 from lmifir.io.cells import number, shown
-from lmifir.io.formats.records import Arrays, Export, Stored, add, check_count, from_matrix, stated_fraction_bits
+from lmifir.io.formats.records import (
+    PAIRS,
+    REVERSED,
+    Arrays,
+    Stored,
+    add,
+    check_count,
+    from_matrix,
+    stated_fraction_bits,
+)
 from lmifir.io.text import decode_text
 
 _COMMENT_OR_STRING = re.compile(r'/\*.*?(?:\*/|\Z)|//(?:\\\n|[^\n])*+|"(?:\\.|[^"\\\n])*+"?', re.DOTALL)
@@ -25,14 +34,6 @@ _HEX_FLOAT = re.compile(
 _INTEGER = re.compile(r"([-+]?)(0[xX][0-9a-fA-F]{1,16}|0[0-7]{0,22}|[1-9][0-9]{0,19})[uUlL]{0,3}")
 _CAST = re.compile(r"^\(\s*+(?:float|double|float\d\d_t|int\d\d?_t|q\d\d?_t|short|int)\s*+\)\s*+")
 _WORD_TYPE = re.compile(r"\b(?:u?int|[su]|i)(8|16|32|64)(?:_[tT])?\b|\bq(7|15|31)_t\b|\b(short|char|int|long)\b")
-_PAIRS = "lmifir: each row is the real and the imaginary part of a tap"
-_RESERVED = (  # noqa: SIM905
-    "alignas alignof and asm auto bool break case catch char class complex const constexpr continue default "
-    "delete do double else enum explicit export extern false float for friend goto if inline int long main "
-    "mutable namespace new not nullptr operator or private protected public register restrict return short "
-    "signed sizeof static struct switch template this throw true try typedef typename typeof union unsigned "
-    "using virtual void volatile while xor"
-).split()
 
 
 def is_c(text: str) -> bool:
@@ -109,12 +110,14 @@ def _arrays(name: str, sizes: str, kind: str, body: str, line: int, before: str)
     if re.search(r"\b(?:float|float32_t|real32_T|gr_complex)\b", kind):
         with np.errstate(over="ignore"):
             values = values.astype(np.float32).astype(float)
-    if f"\n/* {_PAIRS} */" in before or "complex" in kind.lower():
+    if f"\n/* {PAIRS} */" in before or "complex" in kind.lower():
         if values.shape[1] != 2:
             raise SpecError(f"{shown(name)} is complex: write each tap as {{real, imaginary}}")
         values = values.view(complex)
     elif len(rows) == 1 and sizes.count("[") > 1 and not re.match(r"\{\s*\{", body):
         raise SpecError(f"{shown(name)} has several rows: put braces around each")
+    if f"\n/* {REVERSED} */" in before:
+        values = values[:, ::-1]
     integers = all_integers and not re.search(r"float|double|real\d*_T|gr_complex", kind)
     fraction_bits = stated_fraction_bits(before) if integers else None
     if fraction_bits is None and word and word[2]:
@@ -149,23 +152,3 @@ def _literal(token: str, line: int, kind: str, word: re.Match[str] | None) -> fl
             "declare the array with a signed type of its true width, such as int16_t"
         )
     return whole
-
-
-def encode(export: Export) -> bytes:
-    """One `static const` array: of doubles, or of the narrowest type that holds the words."""
-    values, form, kind = export.taps, " .16e", "double"
-    if export.words is not None:
-        values, form, kind = export.words, " .0f", f"int{max(8, 1 << (export.bits - 1).bit_length())}_t"
-    comments, shape = export.header(), f"[{len(values)}]"
-    if np.iscomplexobj(values):
-        comments, shape = [*comments, _PAIRS], shape + "[2]"
-        items = [f"{{{value.real:{form}}, {value.imag:{form}}}}" for value in values.tolist()]
-    else:
-        items = [format(value, form) for value in values.tolist()]
-    name = export.identifier
-    name += "_taps" if name in _RESERVED or name.endswith("_t") else ""
-    guard = f"LMIFIR_{name.upper()}_H"
-    lines = [f"/* {comment} */" for comment in comments] + [f"#ifndef {guard}", f"#define {guard}", ""]
-    lines += [] if export.words is None else ["#include <stdint.h>", ""]
-    lines += [f"static const {kind} {name}{shape} = {{", *(f"    {item}," for item in items), "};"]
-    return "\n".join([*lines, "", "#endif", ""]).encode()

@@ -103,8 +103,7 @@ def _words(cells: Cells, radix: int, width: int | None) -> list[int]:
 
 def encode(export: Export) -> bytes:
     """Signed decimal words, with the scale in a comment."""
-    assert export.words is not None
     lines = [f"; {line}" for line in export.header()]
     lines += ["Radix = 10;", f"Coefficient_Width = {export.bits};"]
-    lines += ["CoefData = " + ",\n".join(map(str, export.words.tolist())) + ";", ""]
+    lines += ["CoefData = " + ",\n".join(map(str, export.integers())) + ";", ""]
     return "\n".join(lines).encode()

@@ -8,7 +8,6 @@ can crash the interpreter or take all memory.
 import io
 import math
 import struct
-import warnings
 import zlib
 from collections.abc import Iterator
 from itertools import islice
@@ -21,6 +20,7 @@ from lmifir.capacity import MAX_FILE_BYTES
 from lmifir.errors import SpecError
 from lmifir.io.formats import sniff
 from lmifir.io.formats.records import MAX_ARRAYS, Arrays, Export, add, check_shape, from_matrix, without_settings
+from lmifir.process import own_warnings
 
 _TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
 _MATRIX, _COMPRESSED = 14, 15
@@ -54,7 +54,7 @@ def _level_4(data: bytes) -> Iterator[tuple[str, NDArray[Any] | SpecError]]:
     from scipy.io import loadmat
 
     try:
-        with warnings.catch_warnings(action="error"):
+        with own_warnings("error"):
             variables = loadmat(_file(data))
     except Exception:  # This reader is plain Python, and fails with errors of many types.
         raise SpecError(_DAMAGED) from None

@@ -2,20 +2,20 @@
 
 import io
 import math
-import warnings
 
 import numpy as np
 from numpy.lib import format as npy_format
 
 from lmifir.errors import SpecError
 from lmifir.io.formats.records import Arrays, Export, check_shape, from_matrix
+from lmifir.process import own_warnings
 
 
 def decode(data: bytes) -> Arrays:
     """The one array of the file."""
     file = io.BytesIO(data)
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with own_warnings("ignore"):
             old = npy_format.read_magic(file) == (1, 0)
             read_header = npy_format.read_array_header_1_0 if old else npy_format.read_array_header_2_0
             shape, is_fortran, dtype = read_header(file)

@@ -18,7 +18,10 @@ MAX_ARRAYS = 1024
 """Most arrays or columns in one file: more than a bank of polyphase filters has."""
 
 _SCALE = re.compile(r"^[^\w\n]*lmifir: fraction_bits = (-?\d{1,4})\b", re.MULTILINE)
+_WIDTH = re.compile(r"^[^\w\n]*lmifir: fraction_bits = \S+ \(signed ([1-9]\d?)-bit", re.MULTILINE)
 _SIGNATURE = "FIR taps, written by lmifir"
+PAIRS = "lmifir: each row is the real and the imaginary part of a tap"
+REVERSED = "lmifir: the last tap comes first, as CMSIS-DSP takes them"
 _FORMULA = re.compile(r'[,;][,;\s"]*(?=[-=+@])')
 
 
@@ -47,12 +50,22 @@ class Export:
     fs: float | None
     name: str | None
     comment: str | None
+    decimation: int | None = None
 
     @property
     def identifier(self) -> str:
         """The name, as a variable of C or MATLAB."""
         name = re.sub(r"[^A-Za-z0-9_]+", "_", self.name or "").strip("_") or "taps"
         return (name if name[0].isalpha() else f"taps_{name}")[:63]
+
+    def identifier_outside(self, reserved: re.Pattern[str]) -> str:
+        """The identifier, changed if a language has a use of its own for it."""
+        return self.identifier + ("_taps" if reserved.fullmatch(self.identifier) else "")
+
+    def integers(self) -> list[int]:
+        """The words of a format that has only real ones."""
+        assert self.words is not None
+        return [int(word) for word in self.words.tolist()]
 
     def header(self) -> list[str]:
         """Comment lines in ASCII. The user's text follows a label, so it is never taken for a statement."""
@@ -78,6 +91,12 @@ def stated_fraction_bits(text: str) -> int | None:
     if len(found) > 1:
         raise SpecError("it states a scale twice, so it holds several filters: keep one in each file")
     return int(found[0]) if found else None
+
+
+def stated_bits(text: str) -> int | None:
+    """The word length that lmifir wrote in a comment."""
+    found = _WIDTH.search(text)
+    return int(found[1]) if found else None
 
 
 def is_own(text: str) -> bool:

@@ -1,7 +1,7 @@
 """Text whose extension says nothing of its layout: the content chooses the format."""
 
 from lmifir.io import rew
-from lmifir.io.formats import c_array, fcf, octave, plain
+from lmifir.io.formats import c_array, fcf, ftr, octave, plain
 from lmifir.io.formats.records import Arrays, Stored
 from lmifir.io.text import decode_text
 
@@ -11,6 +11,8 @@ def decode(data: bytes) -> Arrays:
     text = decode_text(data)
     if fcf.is_fcf(text):
         return fcf.decode(data)
+    if ftr.is_ftr(text):
+        return ftr.decode(text)
     if octave.is_octave(text):
         return octave.decode(text)
     if c_array.is_c(text):
