@@ -4,13 +4,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lmifir._types import Taps
-from lmifir.capacity import MAX_NUMTAPS
 from lmifir.errors import SolverError, SpecError
 from lmifir.factor.autocorrelation import grid_size
 from lmifir.factor.inputs import as_sequence, binary_exponent, times_power_of_two
 from lmifir.factor.reflection import reflect_zeros
 
-MAX_CONVERTED_TAPS = 2 * MAX_NUMTAPS
+MAX_CONVERTED_TAPS = 16_384
 """The work grows as the square of the length, and takes a few minutes here."""
 
 MAX_GAIN_ERROR = 1e-10

@@ -5,62 +5,82 @@ The autocorrelation cannot hold a deep stopband in float64, so it only gives a s
 
     2 Re(conj(H) dH) = R - |H|^2,
 
-keeps a minimum-phase start at minimum phase, and matches every band relative to its own level.
+keeps a minimum-phase start at minimum phase, and matches every band relative to its own level. Short filters solve
+their equations as matrices. Long ones interpolate, and turn to the matrices only if that falls short.
 """
 
+import contextlib
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
-from scipy.linalg import blas, lapack
 
 from lmifir._types import Floats, Taps
 from lmifir.errors import SolverError
+from lmifir.factor import dense, interlacing
+from lmifir.factor.autocorrelation import EPS, grid_size
+from lmifir.factor.centred import Centred, taps_with
 from lmifir.factor.cepstral import taps_from_power
 from lmifir.factor.riccati import riccati_factor
-from lmifir.trigpoly.lagrange import Polynomial
+from lmifir.trigpoly.lagrange import Nodes, Polynomial
 
+_DENSE_AMPLITUDE = 300
+_DENSE_POWER = 600
+"""Up to these dimensions the matrices are faster."""
 _RICCATI_TAPS = 200
 """Beyond this the cepstral start with a few more Newton steps is faster."""
 _RICCATI_RANGE = 1e-13
 """The least ratio of the lifted power's extremes that its autocorrelation still holds."""
-_OVERSAMPLING = 64
+_SMOOTHED = 5
+"""The cepstral start averages the power over this many points on either side. Its aliasing is then `exp(-10)`."""
 _LONG_STEP = 1.8
 """At 2 a zero would land on the circle; this leaves it a tenth of its distance."""
 _STEPS = 60
-_ROUNDING = 1.5 * np.finfo(float).eps
+_ROUNDING = 1.5 * EPS
 """The error of evaluating H, over the 2-norm of the taps."""
+_SHORT_BY = 10.0
+"""Rounding leaves the worst of thousands of nodes a few times its usual error. This many is a failure."""
+
+_Linearization = Callable[[Taps], tuple[Taps, Callable[[Floats], Taps]]]
+"""From taps to their response at the nodes, and to Newton's step as a function of the residual there."""
 
 
-def _phases(f: Floats, lags: Floats) -> Floats:
-    """`pi f k` reduced to one period before rounding, so that its error does not grow with `k`."""
-    head = np.round(f * 2.0**36) / 2.0**36
-    turns = np.outer(lags, head)
-    turns -= 2 * np.round(turns / 2)
-    turns += np.outer(lags, f - head)
-    return np.multiply(turns, np.pi, out=turns).T
+def _mirrored(amplitude: Polynomial, numtaps: int) -> Taps:
+    """Exactly symmetric taps from an amplitude's values on an even grid."""
+    kind = amplitude.nodes.space.kind
+    is_odd = kind in ("sine", "half_sine")
+    taps = taps_with(lambda f: amplitude(f) * (1j if is_odd else 1), numtaps, kind == "circle")
+    return (taps - taps[::-1] if is_odd else taps + taps[::-1].conj()) / 2
 
 
-def _solve(matrix: Floats, right: Floats) -> Floats:
-    *_, solution, info = lapack.dgesv(matrix, right, overwrite_a=True)
-    if info or not np.isfinite(solution).all():
-        raise ArithmeticError("the equations for the taps are singular")
-    return np.asarray(solution)
+def _refined(amplitude: Polynomial, numtaps: int) -> tuple[Taps, float]:
+    """The taps, and their worst error at a node in units of rounding.
+
+    In a gap between the nodes the amplitude is known less well, and the FFT spreads that error over every band. The
+    residual has the same loss relative to itself, so each round of refinement gains the same factor.
+    """
+    nodes, taps = amplitude.nodes, _mirrored(amplitude, numtaps)
+    best, least = taps, np.inf
+    while True:
+        response = Centred(taps)(nodes.frequencies)
+        residual = amplitude.values - (response.imag if nodes.space.kind in ("sine", "half_sine") else response.real)
+        error = float(abs(residual / (_ROUNDING * (np.linalg.norm(taps) + abs(amplitude.values)) + 1e-300)).max())
+        if not error < least / 2:
+            return best, least
+        if error < _SHORT_BY / 3:
+            return taps, error
+        best, least = taps, error
+        taps = taps + _mirrored(Polynomial(nodes, residual), numtaps)
 
 
 def amplitude_taps(amplitude: Polynomial, numtaps: int) -> Taps:
     """The taps with `H = A exp(-j w (n - 1) / 2)`, or `j` times that for the spaces of sines."""
-    space = amplitude.nodes.space
-    lags = np.arange((numtaps + 1) // 2, dtype=np.float64) + (0.0 if numtaps % 2 else 0.5)
-    phases, is_odd = _phases(amplitude.nodes.frequencies, lags), space.kind in ("sine", "half_sine")
-    columns = [] if is_odd else [np.cos(phases)]
-    columns += [np.sin(phases[:, numtaps % 2 :])] if is_odd or space.kind == "circle" else []
-    matrix = np.hstack(columns)
-    terms = _solve(matrix.copy(order="F"), amplitude.values)
-    terms = (terms + _solve(matrix, amplitude.values - matrix @ terms)) / 2
-    of_sines = np.r_[np.zeros(numtaps % 2), terms[len(terms) - numtaps // 2 :]]
-    half = -of_sines if is_odd else terms[: len(lags)] + 1j * of_sines if space.kind == "circle" else terms
-    mirrored = (-half if is_odd else half.conj())[::-1] + 0.0
-    return np.concatenate([mirrored[:-1], half[:1] + mirrored[-1:], half[1:]] if numtaps % 2 else [mirrored, half])
+    size = amplitude.nodes.space.size
+    if size > _DENSE_AMPLITUDE:
+        taps, error = _refined(amplitude, numtaps)
+        if error < _SHORT_BY or size > dense.MOST_UNKNOWNS:
+            return taps
+    return dense.amplitude_taps(amplitude, numtaps)
 
 
 def _on_circle(power: Polynomial, count: int, indices: Floats) -> Floats:
@@ -70,62 +90,81 @@ def _on_circle(power: Polynomial, count: int, indices: Floats) -> Floats:
     return power(distinct)[back]
 
 
-def _start(power: Polynomial, numtaps: int) -> tuple[Taps, str]:
-    """A factor of `(R(w - d) + R(w + d)) / 2`, which lifts every zero off the circle by about `d`."""
-    few, many = 1 << (2 * numtaps).bit_length(), 1 << (_OVERSAMPLING * numtaps).bit_length()
+def _start(power: Polynomial, numtaps: int, oversampling: int) -> tuple[Taps, str]:
+    """A factor of the power's mean over shifts of about `d`, which lifts every zero off the circle by as much."""
+    is_complex = power.nodes.space.kind == "circle"
+    few, many = grid_size(2 * numtaps), grid_size(oversampling * numtaps)
     r = np.fft.ifft(_on_circle(power, few, np.arange(few, dtype=float)))[:numtaps]
     for shift in (0.003, 0.1) if numtaps <= _RICCATI_TAPS else ():
         lifted = r * np.cos(shift * np.arange(numtaps) / numtaps)
         samples = np.fft.hfft(lifted, many)
         if samples.min() > _RICCATI_RANGE * samples.max():
             try:
-                return riccati_factor(lifted if power.nodes.space.kind == "circle" else lifted.real), "riccati"
+                return riccati_factor(lifted if is_complex else lifted.real), "riccati"
             except SolverError:
                 break
     samples = np.fft.hfft(r, many)
     deep = np.flatnonzero(samples < 1e-12 * samples.max())
     samples[deep] = _on_circle(power, many, deep.astype(float))
-    step = round(0.04 * many / numtaps)
-    mean = (abs(np.roll(samples, step)) + abs(np.roll(samples, -step))) / 2
-    return taps_from_power(np.maximum(mean, 1e-40 * mean.max()), numtaps), "cepstral"
+    mean = np.convolve(np.pad(abs(samples), _SMOOTHED, "wrap"), np.ones(2 * _SMOOTHED + 1), "valid")
+    try:
+        taps = taps_from_power(np.maximum(mean, 1e-40 * mean.max()) / (2 * _SMOOTHED + 1), numtaps)
+    except SolverError as error:
+        raise ArithmeticError(str(error)) from None
+    return (taps if is_complex else taps.real.copy()), "cepstral"
+
+
+def _by_matrices(equations: dense.Equations, taps: Taps) -> tuple[Taps, Callable[[Floats], Taps]]:
+    response = equations.response(taps)
+    return response, partial(equations.newton_step, response)
+
+
+def _by_interlacing(nodes: Nodes, taps: Taps) -> tuple[Taps, Callable[[Floats], Taps]]:
+    response = Centred(taps)
+
+    def newton_step(residual: Floats) -> Taps:
+        change = interlacing.newton_step(response, len(taps), Polynomial(nodes, residual))
+        return change - 1j * taps * (change[0].imag / taps[0].real) if np.iscomplexobj(taps) else change
+
+    return response(nodes.frequencies), newton_step
+
+
+def _newton(
+    linearize: _Linearization, taps: Taps, values: Floats, tolerance: Floats, step: Callable[[str], None]
+) -> tuple[Taps, float]:
+    """The best iterate, and its worst error at a node over what is allowed there."""
+    best, least, record, before, failures = taps, np.inf, np.inf, np.inf, 0
+    with contextlib.suppress(ArithmeticError):
+        for count in range(1, _STEPS + 1):
+            step(f"factorization step {count}")
+            response, newton_step = linearize(taps)
+            residual = values - (response.real**2 + response.imag**2)
+            allowed = np.maximum(tolerance, 2 * (abs(response) + 1e-300) * _ROUNDING * np.linalg.norm(taps))
+            error = float(abs(residual / allowed).max())
+            # The first step always overshoots, so progress counts from the second iterate on.
+            failures, record = (0, error if count > 1 else np.inf) if error < 0.8 * record else (failures + 1, record)
+            if error < least:
+                best, least = taps, error
+            if least < 1 or failures > (2 if least < 1e3 else 8):
+                break
+            # A zero beside the circle only halves its distance, and the error falls by 4. A longer step does far more.
+            is_halving = len(taps) > _RICCATI_TAPS and count > 2 and error > 100 and 3 < before / error < 5
+            taps = taps + newton_step(residual) * (_LONG_STEP if is_halving else 1)
+            before = np.inf if is_halving else error
+    return best, least
 
 
 def minimum_phase_taps(
     power: Polynomial, numtaps: int, tolerance: Floats, step: Callable[[str], None]
 ) -> tuple[Taps, str]:
     """The taps, matched at each node to its `tolerance` or as well as rounding allows, and the start's name."""
-    is_complex = power.nodes.space.kind == "circle"
-    start, name = _start(power, numtaps)
-    cosines = _phases(power.nodes.frequencies, np.arange(numtaps, dtype=float))
-    sines = np.sin(cosines)
-    np.cos(cosines, out=cosines)
-    # H = (real @ x) + j (imaginary @ x); a complex filter's first tap stays real.
-    if is_complex:
-        x = np.r_[start.real, start.imag[1:]]
-        real, imaginary = (
-            np.asfortranarray(np.c_[cosines, sines[:, 1:]]),
-            np.asfortranarray(np.c_[-sines, cosines[:, 1:]]),
-        )
-    else:
-        x, real, imaginary = start.real, cosines, np.negative(sines, out=sines)
-    best, least, record, before, failures = x, np.inf, np.inf, np.inf, 0
-    for count in range(1, _STEPS + 1):
-        step(f"factorization step {count}")
-        a, b = blas.dgemv(1.0, real, x), blas.dgemv(1.0, imaginary, x)
-        residual = power.values - (a * a + b * b)
-        gain = np.hypot(a, b) + 1e-300
-        allowed = np.maximum(tolerance, 2 * gain * _ROUNDING * np.linalg.norm(x))
-        error = float(abs(residual / allowed).max())
-        # The first step always overshoots, so progress counts from the second iterate on.
-        failures, record = (0, error if count > 1 else np.inf) if error < 0.8 * record else (failures + 1, record)
-        if error < least:
-            best, least = x, error
-        if least < 1 or failures > (2 if least < 1e3 else 8):
-            break
-        jacobian = real * (a / gain)[:, None]
-        jacobian += imaginary * (b / gain)[:, None]
-        # A zero beside the circle only halves its distance, and the error falls by 4. A longer step does far more.
-        is_halving = numtaps > _RICCATI_TAPS and count > 2 and error > 100 and 3 < before / error < 5
-        x = x + _solve(jacobian, residual / (2 * gain)) * (_LONG_STEP if is_halving else 1)
-        before = np.inf if is_halving else error
-    return (best[:numtaps] + 1j * np.r_[0, best[numtaps:]] if is_complex else best), name
+    nodes, found = power.nodes, []
+    if nodes.space.size > _DENSE_POWER:
+        start, name = _start(power, numtaps, 32)
+        found.append(_newton(partial(_by_interlacing, nodes), start, power.values, tolerance, step))
+    if not found or (found[0][1] > _SHORT_BY and nodes.space.size <= dense.MOST_UNKNOWNS):
+        start, name = _start(power, numtaps, 64)
+        linearize = partial(_by_matrices, dense.Equations(nodes, numtaps))
+        found.append(_newton(linearize, start, power.values, tolerance, step))
+    taps = min(found, key=lambda pair: pair[1])[0]
+    return (np.r_[taps[0].real, taps[1:]] if np.iscomplexobj(taps) else taps), name

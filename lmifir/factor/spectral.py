@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lmifir._types import Taps
-from lmifir.capacity import MAX_NUMTAPS
 from lmifir.errors import SolverError, SpecError
 from lmifir.factor.autocorrelation import EPS, EXACT_RESIDUAL, autocorrelation, lifted, power_bound, residual
 from lmifir.factor.cepstral import cepstral_factor
 from lmifir.factor.cholesky import cholesky_factor
+from lmifir.factor.dense import MOST_UNKNOWNS
 from lmifir.factor.dips import deepest_dip
 from lmifir.factor.inputs import as_sequence, binary_exponent, times_power_of_two
 from lmifir.factor.newton import newton_factor, polish
@@ -45,7 +45,7 @@ class Method:
 
 
 METHODS = {
-    "cepstral": Method(cepstral_factor, MAX_NUMTAPS),
+    "cepstral": Method(cepstral_factor, MOST_UNKNOWNS),
     "riccati": Method(riccati_factor, 2048),
     "newton": Method(newton_factor, 4096),
     "cholesky": Method(cholesky_factor, 4096),
