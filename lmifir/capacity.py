@@ -1,10 +1,16 @@
 """The stated limits on input. Past one, the input is refused before memory is taken."""
 
-MAX_NUMTAPS = 8192
-"""Longest design. The factorization holds a few square matrices of this order: about 3 GB."""
+MAX_NUMTAPS = 65_536
+"""Longest design with real taps."""
+
+MAX_COMPLEX_TAPS = MAX_NUMTAPS // 2
+"""A complex tap is two unknowns."""
 
 MAX_VERIFIED_TAPS = 131_072
 """Longest filter that is read or verified."""
+
+MAX_NYQUIST = 256
+"""Largest M of an Mth-band filter. Its proof looks at M aliases of every node."""
 
 MAX_BANDS = 256
 """Most masks, slopes, objective bands or responses in one spec."""

@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 
 from lmifir._types import Floats, Taps
-from lmifir.capacity import MAX_NUMTAPS
+from lmifir.capacity import MAX_COMPLEX_TAPS, MAX_NUMTAPS
 from lmifir.factor.nodal import amplitude_taps, minimum_phase_taps
 from lmifir.spec import Spec
 from lmifir.spec.model import MIRROR_SIGNS, allows_length, class_name, is_complex, shorter_lengths
@@ -48,7 +48,7 @@ class TapClass:
 
     @property
     def longest(self) -> int:
-        return MAX_NUMTAPS // 2 if self.is_complex else MAX_NUMTAPS
+        return MAX_COMPLEX_TAPS if self.is_complex else MAX_NUMTAPS
 
     @property
     def step(self) -> int:

@@ -1,5 +1,6 @@
 """A spec as a `Program`."""
 
+import dataclasses
 import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -11,9 +12,20 @@ import numpy as np
 from lmifir._types import Floats
 from lmifir.program.frequencies import FrequencyMap, Stretch
 from lmifir.program.model import NEPERS_PER_DB, Average, Bound, Factor, Program, SlopeBound, State
+from lmifir.program.nyquist import implied_bounds
 from lmifir.program.quadrature import quadrature
 from lmifir.spec import Spec
-from lmifir.spec.limits import Limit, complement, limits_of, mask_limits, passbands, slope_limits, union
+from lmifir.spec.limits import (
+    Limit,
+    complement,
+    limits_of,
+    mask_limits,
+    objective_limits,
+    passbands,
+    slope_limits,
+    union,
+)
+from lmifir.spec.minimize import LEVEL_KINDS
 from lmifir.tapclass import TapClass
 from lmifir.trigpoly.spaces import Space
 
@@ -28,6 +40,8 @@ _MARGIN_FLOOR = -0.5
 """With no objective, a filter that uses half of every corridor is good enough."""
 _ONE_SIDED_DB = 6.0
 """The half width given to a bound that has no partner."""
+_PEAK_OVER_MEAN = 10.0
+"""The guess at a power's peak in a band, over its mean there."""
 _STEEPEST_DB = 60.0
 """The most by which a forced slope raises the guess at the gain."""
 
@@ -56,10 +70,14 @@ class Lowering:
     @property
     def reference_db(self) -> float:
         """The level that the program calls 1, so that overall gain does not matter."""
+        if self.spec.nyquist:
+            return 0.0
         limits, moved = limits_of(self.spec), self._gains_db()
         held = [(lim, moved[lim.gain] if lim.gain is not None else 0) for lim in limits if lim.side < 0]
-        if held:
-            return max(float(limit.level_db(limit.knots()).max()) + gain for limit, gain in held)
+        levels = [float(limit.level_db(limit.knots()).max()) + gain for limit, gain in held]
+        levels += [20 * math.log10(abs(g)) for lim in limits if lim.desired for g in np.ravel(lim.desired.gains) if g]
+        if levels:
+            return max(levels)
         return min((float(lim.level_db(lim.knots()).min()) for lim in limits), default=0.0) - 2 * _ONE_SIDED_DB
 
     def program(self, goal: Goal) -> Program:
@@ -74,39 +92,79 @@ class Lowering:
             if limit.measure == "point":
                 bounds += self._bounds(limit, factor, frequencies, own)
             else:
-                base = math.exp(self.per_db * (sum(limit.constants_db) - own))
-                rule = quadrature(limit, frequencies, self.numtaps)
-                averages.append(Average(*rule, limit.side, base, factor, limit.label))
-                bounds += self._guides(limit, averages[-1], frequencies)
-        if not any(limit.side < 0 for limit in limits):
+                averages.append(self._average(limit, factor, own))
+                bounds += self._guides(limit, averages[-1], frequencies, own)
+        if not (self.spec.nyquist or any(limit.side < 0 or limit.desired for limit in limits)):
             # Nothing holds the gain up, and the zero filter helps nobody.
-            bounds.append(Bound((0.0, 0.0), -1, 1.0, Factor(-_ONE_SIDED_DB * self.per_db)))
+            anywhere = 0.5 if 0.0 in space.zeros else 0.0
+            bounds.append(Bound((anywhere, anywhere), -1, 1.0, Factor(-_ONE_SIDED_DB * self.per_db)))
         bounds += self._slope_guides(bounds, frequencies)
-        bounds += self._implied(tuple(bounds), space)
-        floor, origin, level = self._levels(goal)
+        floor, origin, level = self.levels(goal)
         gains = self._gains_db() if goal == "objective" else ()
         low, high = (self.spec.minimize and self.spec.minimize.gain_db) or (0.0, 0.0)
         start = State(level, tuple(math.exp(self.per_db * gain) for gain in gains))
+        nonnegative = [] if self.amplitude else list(_nonnegative(bounds, space))
+        if self.spec.nyquist:
+            known = [b for b in bounds if b.role != "guess"] + [Bound(space.domain, -1, 0.0)] * (not self.amplitude)
+            bounds += implied_bounds(known, space, self.spec.nyquist, start)
+        bounds += [*self._caps(bounds, space), *nonnegative]
         slopes = tuple(self._slopes(frequencies, reference))
         gain_limits = math.exp(self.per_db * low), math.exp(self.per_db * high)
-        return Program(space, self.amplitude, tuple(bounds), tuple(averages), slopes, start, floor, origin, gain_limits)
+        parts = tuple(bounds), tuple(averages), slopes
+        return Program(space, self.amplitude, *parts, start, floor, origin, gain_limits, nyquist=self.spec.nyquist)
 
     def level_offset_db(self) -> float:
         """What is added to the program's level to give the spec's objective."""
-        return self.reference_db if self.spec.minimize and self.spec.minimize.kind in ("peak", "energy") else 0.0
+        return self.reference_db if self.spec.minimize and self.spec.minimize.kind in LEVEL_KINDS else 0.0
 
-    def _levels(self, goal: Goal) -> tuple[float, float | None, float]:
+    def levels(self, goal: Goal) -> tuple[float, float | None, float]:
         """The floor, the origin and the first guess."""
         minimize = self.spec.minimize
         if goal != "objective" or minimize is None:
             return (_MARGIN_FLOOR, -1.0, _MARGIN_FLOOR) if goal == "margin" else (0.0, -1e-3, 0.0)
-        if minimize.kind in ("peak", "energy"):
-            weight = max(minimize.weights_db or [0.0])
+        if minimize.kind in LEVEL_KINDS:
+            weight = max(self._weight_db(part) for limit in objective_limits(minimize) for part in limit.parts())
             return FLOOR_DB + weight, None, weight - 40
         if minimize.kind == "squared_error":
             gain = max(self._gains_db(), default=0.0)
             return _FIT_FLOORS[minimize.kind] + gain, None, gain - 10
         return (_FIT_FLOORS[minimize.kind] * max(minimize.weights or [1]), 0.0, 0.5 * min(minimize.weights or [1]))
+
+    def _weight_db(self, limit: Limit) -> float:
+        """The most by which an objective on one band magnifies the rounding of the taps."""
+        knots = np.array(limit.knots())
+        weight_db = -limit.level_db(knots)
+        if limit.desired is None:
+            return float(weight_db.max())
+        if limit.curves:
+            # Beside a forced zero the rounding vanishes too, which is what lets a differentiator's weight grow there.
+            f = FrequencyMap(self.spec).unwrapped(knots)
+            for zero in self.taps.forced_zeros(self.numtaps):
+                weight_db += 20 * np.log10((self.numtaps * abs(f - zero)).clip(1e-30, 1))
+        return float(weight_db.max()) + 10 * math.log10(limit.desired.squared_weights(limit.measure)[0])
+
+    def desired_gain(self, limit: Limit) -> float | Callable[[Floats], Floats]:
+        """The gain that a limit on one band aims at, in the program's units."""
+        assert limit.desired is not None
+        ends = np.array(limit.desired.gains[0]) * 10 ** (-self.reference_db / 20)
+        band = FrequencyMap(self.spec).unwrapped(limit.band)
+        return float(ends[0]) if ends[0] == ends[1] else lambda f: np.interp(f, band, ends)
+
+    def rule(self, limit: Limit, reach: int) -> tuple[Floats, Floats, Floats | float]:
+        """Frequencies and weights for a limit's integral, and the desired gain there. `reach` is the longest lag."""
+        parts = limit.parts()
+        points, weights = zip(*(quadrature(part, FrequencyMap(self.spec), reach) for part in parts), strict=True)
+        if limit.desired is None:
+            return np.concatenate(points), np.concatenate(weights), 0.0
+        gains = [self.desired_gain(part) for part in parts]
+        aims = [gain(f) if callable(gain) else np.full(len(f), gain) for gain, f in zip(gains, points, strict=True)]
+        weighted = [own * weight for own, weight in zip(weights, limit.desired.weights, strict=True)]
+        return np.concatenate(points), np.concatenate(weighted), np.concatenate(aims)
+
+    def _average(self, limit: Limit, factor: Factor, reference: float) -> Average:
+        points, weights, shift = self.rule(limit, self.numtaps)
+        base = math.exp(self.per_db * (sum(limit.constants_db) - reference))
+        return Average(points, weights, limit.side, base, factor, limit.label, shift)
 
     def _gains_db(self) -> tuple[float, ...]:
         """A first guess that brings the responses to one mean level."""
@@ -138,13 +196,15 @@ class Lowering:
             signs: tuple[int, ...] = (1,)
         else:
             signs = (1, -1) if limit.side > 0 else (self._sign(limit.band),)
+        shift = self.desired_gain(limit) if limit.desired else 0.0
+        reference += 20 * math.log10(limit.desired.weights[0]) if limit.desired else 0.0
         for stretch, sign in itertools.product(frequencies.stretches(limit.band), signs):
             base = self._base(limit, stretch, sign, reference)
             corners = frequencies.unwrapped(limit.knots()[1:-1]) - stretch.shift
             corners = corners[(corners > stretch.band[0]) & (corners < stretch.band[1])]
             # An upper limit on the far side of a passband's amplitude is no part of a proof, so it has no label.
             label = limit.label if limit.side < 0 or sign == self._sign(limit.band) else None
-            yield Bound(stretch.band, limit.side * sign, base, factor, label=label, corners=corners)
+            yield Bound(stretch.band, limit.side * sign, base, factor, label=label, corners=corners, shift=shift)
 
     def _base(self, limit: Limit, stretch: Stretch, sign: int, reference: float) -> float | Callable[[Floats], Floats]:
         per_db = self.per_db
@@ -152,11 +212,20 @@ class Lowering:
             return sign * math.exp(per_db * (sum(limit.constants_db) - reference))
         return lambda f: sign * np.exp(per_db * (limit.level_db(stretch.position(f)) - reference))
 
-    def _guides(self, limit: Limit, average: Average, frequencies: FrequencyMap) -> Iterator[Bound]:
+    def _guides(self, limit: Limit, average: Average, frequencies: FrequencyMap, reference: float) -> Iterator[Bound]:
         """A rough ceiling on `P` that follows from an upper bound on an average."""
         if limit.side < 0:
             return
-        ratio = (self.numtaps if limit.measure == "taps" else 10) / average.weights.sum()
+        if limit.measure == "integral" and (limit.curves or limit.desired):
+            width = sum(float(np.ptp(frequencies.unwrapped(band))) for band in limit.bands)
+            for part in limit.parts():
+                aim = part.desired and dataclasses.replace(part.desired, weights=(math.sqrt(part.desired.weights[0]),))
+                everywhere = dataclasses.replace(part, measure="point", desired=aim)
+                own = reference - 10 * math.log10(_PEAK_OVER_MEAN / width)
+                for bound in self._bounds(everywhere, average.factor, frequencies, own):
+                    yield dataclasses.replace(bound, role="guide", label=None)
+            return
+        ratio = (self.numtaps if limit.measure == "taps" else _PEAK_OVER_MEAN) / average.weights.sum()
         base = average.base * (math.sqrt(ratio) if self.amplitude else ratio)
         bands = [stretch.band for band in limit.bands for stretch in frequencies.stretches(band)]
         for band in [self.taps.space(self.numtaps).domain] if limit.measure == "taps" else bands:
@@ -179,19 +248,11 @@ class Lowering:
                 ]
         return found
 
-    def _implied(self, bounds: Sequence[Bound], space: Space) -> Iterator[Bound]:
-        """`R >= 0` wherever no limit implies it, and a cap wherever nothing bounds `P`."""
+    def _caps(self, bounds: Sequence[Bound], space: Space) -> Iterator[Bound]:
+        """A cap wherever nothing bounds `P`."""
         for side in (1, -1) if self.amplitude else (1,):
             for gap in complement([bound.band for bound in bounds if bound.side == side], space.domain):
                 yield Bound(gap, side, float(side), role="cap", in_gap=True)
-        if not self.amplitude:
-            spoken = [bound.band for bound in bounds if bound.role == "limit" or bound.band != space.domain]
-            held = [bound.band for bound in bounds if bound.side < 0 and not bound.factor.added]
-            gaps = complement(spoken, space.domain)
-            for band in complement([band for band in held if band[0] < band[1]] + gaps, space.domain):
-                yield Bound(band, -1, 0.0, role="zero")
-            for gap in union(gaps):
-                yield Bound(gap, -1, 0.0, role="zero", in_gap=True)
 
     def _slopes(self, frequencies: FrequencyMap, reference: float) -> Iterator[SlopeBound]:
         for limit in slope_limits(self.spec):
@@ -203,6 +264,17 @@ class Lowering:
             else:
                 value = abs(limit.value) * (self.spec.fs or 2) / 2 * 10 ** (-reference / 20)
             yield SlopeBound(stretch.band, limit.side * sign, limit.kind, value, limit.label)
+
+
+def _nonnegative(bounds: Sequence[Bound], space: Space) -> Iterator[Bound]:
+    """`R >= 0` wherever no limit implies it."""
+    spoken = [bound.band for bound in bounds if bound.role == "limit" or bound.band != space.domain]
+    held = [bound.band for bound in bounds if bound.side < 0 and not bound.factor.added]
+    gaps = complement(spoken, space.domain)
+    for band in complement([band for band in held if band[0] < band[1]] + gaps, space.domain):
+        yield Bound(band, -1, 0.0, role="zero")
+    for gap in union(gaps):
+        yield Bound(gap, -1, 0.0, role="zero", in_gap=True)
 
 
 def _half_width_db(limit: Limit, limits: Sequence[Limit]) -> float:

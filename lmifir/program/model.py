@@ -185,7 +185,8 @@ class Program:
     @cached_property
     def rate(self) -> float:
         factors = [bound.factor for bound in self.bounds] + [average.factor for average in self.averages]
-        return max(abs(factor.rate) for factor in factors)
+        # A Nyquist condition alone has no limit that moves.
+        return max(abs(factor.rate) for factor in factors) or NEPERS_PER_DB
 
     def unit(self, level: float) -> float:
         """A change of level that changes the corridors by about their own width."""
@@ -218,6 +219,8 @@ class Multiplier:
     f: float = 0.0
     label: str | None = None
     anchor: tuple[float, ...] = ()
+    angle: float = 0.0
+    """For free phase: the direction, in half turns, of the component that is weighed."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,9 +11,25 @@ from lmifir.capacity import MAX_VERIFIED_TAPS
 from lmifir.errors import SpecError
 from lmifir.proof.witness import Witness, as_list, as_table, only_keys
 from lmifir.spec import Spec, fields
+from lmifir.spec.limits import mask_limits
+from lmifir.spec.minimize import DESIRED_KINDS, LEVEL_KINDS
 from lmifir.spec.tables import from_table, to_table
 
 FORMAT = "lmifir-certificate-1"
+SECOND_FORMAT = "lmifir-certificate-2"
+"""Written only where the first cannot say it, so that a reader of the first takes whatever it can."""
+_FIRST_KEYS = {
+    "fs",
+    "numtaps",
+    "phase",
+    "mask",
+    "minimize",
+    "slope",
+    "array",
+    "complex_taps",
+    "max_energy_db",
+    "polarity",
+}
 STATUSES = ("optimal", "feasible", "infeasible")
 _NUMBERS = ("objective_db", "bound_db", "gap_db", "missing_db", "edge", "edge_bound")
 
@@ -32,11 +48,13 @@ class Certificate:
     witnesses: Sequence[Witness] = ()
     """For `bound_db`, for `edge_bound`, or for infeasibility."""
     shorter: Sequence[Sequence[Witness]] | None = None
-    """For one tap fewer; with linear phase also for two."""
+    """For each of the lengths that `shorter_lengths` gives."""
+    is_first_format: bool = False
+    """Whether it was read in that format, in which an equality's tolerance holds on a mask's whole band."""
 
     def to_json(self) -> dict[str, Any]:
         return {
-            "format": FORMAT,
+            "format": FORMAT if self.is_first_format or not _needs_second_format(self.spec) else SECOND_FORMAT,
             "status": self.status,
             **{key: getattr(self, key) for key in _NUMBERS},
             "spec": to_table(self.spec),
@@ -48,8 +66,9 @@ class Certificate:
     @staticmethod
     def from_json(data: object) -> "Certificate":
         table = as_table("a certificate", data)
-        if table.get("format") != FORMAT:
-            raise SpecError(f"format is {fields.show(table.get('format'))}, and this version reads {FORMAT!r}")
+        if table.get("format") not in (FORMAT, SECOND_FORMAT):
+            stated = fields.show(table.get("format"))
+            raise SpecError(f"format is {stated}, and this version reads {FORMAT!r} and {SECOND_FORMAT!r}")
         only_keys("a certificate", table, ("format", "status", "spec", "taps", "witnesses", "shorter", *_NUMBERS))
         for key in ("status", "spec", "taps", "objective_db", "bound_db", "witnesses"):
             if key not in table:
@@ -62,8 +81,20 @@ class Certificate:
             None if table["taps"] is None else _taps_from_json(table["taps"]),
             witnesses=_witnesses(table["witnesses"]),
             shorter=None if shorter is None else [_witnesses(group) for group in as_list("shorter", shorter)],
+            is_first_format=table["format"] == FORMAT,
             **numbers,
         )
+
+
+def _needs_second_format(spec: Spec) -> bool:
+    goal, table = spec.minimize, to_table(spec)
+    in_series = any(mask.responses for mask in spec.mask) or bool(goal and goal.kind in LEVEL_KINDS and goal.responses)
+    is_new_class = spec.phase in ("antisymmetric", "free") or (spec.phase == "linear" and spec.complex_taps)
+    is_new_goal = goal is not None and (
+        goal.kind in DESIRED_KINDS or (goal.kind in LEVEL_KINDS and goal.axis != "linear")
+    )
+    is_confined = len(mask_limits(spec)) > len(mask_limits(spec, confined=False))
+    return in_series or is_new_class or is_new_goal or is_confined or not table.keys() <= _FIRST_KEYS
 
 
 def taps_to_json(taps: Taps) -> list[Any]:

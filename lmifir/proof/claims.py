@@ -1,24 +1,30 @@
 """The check of a certificate: every claim that it makes is proven from scratch, and then put into words."""
 
 import dataclasses
-import decimal
 from collections.abc import Sequence
-
-import numpy as np
 
 from lmifir._types import Taps
 from lmifir.capacity import MAX_NUMTAPS
 from lmifir.errors import SpecError
+from lmifir.figures import at_least, at_most
 from lmifir.proof.balls import exact
 from lmifir.proof.certificate import Certificate, Check, is_absolute_error
 from lmifir.proof.farkas import Contradiction, UnusableWitness, covers_every_sign, most_witnesses
 from lmifir.proof.masks import Examination
 from lmifir.proof.polarity import has_one_polarity
+from lmifir.proof.tapclass import is_mirrored, unknown_of
 from lmifir.proof.witness import Witness
-from lmifir.spec import Spec
+from lmifir.spec import Spec, fields
 from lmifir.spec.edges import MovingEdge, moving_edge
-from lmifir.spec.limits import EQUALITY_TOLERANCE_DB, is_equality, mask_limits, objective_limits
-from lmifir.spec.model import is_complex, length_of, shorter_lengths
+from lmifir.spec.limits import (
+    EQUALITY_TOLERANCE_DB,
+    NYQUIST_TOLERANCE,
+    equality_reach_text,
+    mask_limits,
+    masks_of,
+    objective_limits,
+)
+from lmifir.spec.model import allows_length, class_name, is_complex, length_of, shorter_lengths
 
 _OF_OBJECTIVE = ("objective_db", "bound_db", "gap_db")
 _OF_EDGE = ("edge", "edge_bound")
@@ -54,20 +60,20 @@ def _require_absent(certificate: Certificate, keys: Sequence[str], because: str)
 
 
 def _figure(value: float, *, up: bool) -> str:
-    """Nine digits, rounded to the side on which the claim stays true."""
-    context = decimal.Context(prec=9, rounding=decimal.ROUND_CEILING if up else decimal.ROUND_FLOOR)
-    return f"{context.create_decimal(repr(value)):g}"
-
-
-def _filters(spec: Spec) -> str:
-    if spec.phase != "linear":
-        return "complex filter" if is_complex(spec) else "real filter"
-    return "symmetric filter" + (" with passbands of one sign" if spec.polarity == "same" else "")
+    return (at_most if up else at_least)(value, ".9g")
 
 
 def _masks_of(spec: Spec) -> Spec:
-    _require(spec.mask, "its spec has no mask that a filter could miss")
-    return dataclasses.replace(spec, minimize=None)
+    masks = masks_of(spec)
+    if masks is None or not (masks.mask or masks.nyquist):
+        raise _Unproven("its spec has no mask that a filter could miss")
+    return masks
+
+
+def _lengths_text(spec: Spec) -> str:
+    if spec.lengths is None:
+        return ""
+    return f" whose length is {spec.lengths if isinstance(spec.lengths, str) else f'a multiple of {spec.lengths}'}"
 
 
 def _excludes(
@@ -85,13 +91,15 @@ def _check_infeasible(certificate: Certificate, claims: list[str]) -> None:
     _require(missing >= 0, "missing_db is negative")
     numtaps = length_of(spec)
     if numtaps is None:
-        # With no nodes and no limit on energy, a witness for one tap makes no use of the length.
+        # With no nodes and no limit on energy, a witness uses no more of the length than its parity.
         _require(not any(w.nodes for w in certificate.witnesses), "its witness is for one length only")
         spec = dataclasses.replace(spec, max_energy_db=None)
-    claim = f"no {_filters(spec)} of {f'{numtaps} taps' if numtaps else 'any length'} meets the mask"
+    size = f"{numtaps} taps" if numtaps else f"any length{_lengths_text(spec).replace('whose length', 'that')}"
+    claim = f"no {class_name(spec)} of {size} meets the mask"
     if missing:
         claim += f", even with every level loosened by {_figure(missing, up=False)} dB"
-    proven = _excludes(spec, numtaps or 1, certificate.witnesses, loosened_db=missing)
+    lengths = [numtaps] if numtaps else shorter_lengths(spec, 4 * MAX_NUMTAPS)
+    proven = lengths and all(_excludes(spec, n, certificate.witnesses, loosened_db=missing) for n in lengths)
     _require(proven, f"it is not proven that {claim}")
     claims.append(claim)
 
@@ -106,7 +114,8 @@ def _check_design(certificate: Certificate, claims: list[str]) -> None:
         _require_absent(certificate, _OF_EDGE, "its spec moves no edge")
     if not objective_limits(spec.minimize):
         _require_absent(certificate, _OF_OBJECTIVE, "its spec has no objective in dB")
-    achieved_db = _check_taps(taps, spec if moving is None else _moved(moving, "edge", certificate.edge), claims)
+    fixed = spec if moving is None else _moved(moving, "edge", certificate.edge)
+    achieved_db = _check_taps(taps, fixed, certificate.is_first_format, claims)
     closed = []
     if moving is not None:
         closed.append(_check_edge(certificate, moving, len(taps), claims))
@@ -119,20 +128,42 @@ def _check_design(certificate: Certificate, claims: list[str]) -> None:
     _require(certificate.status != "optimal" or (closed and all(closed)), "it says optimal, and its bounds do not meet")
 
 
-def _check_taps(taps: Taps, spec: Spec, claims: list[str]) -> float | None:
+def _check_taps(taps: Taps, spec: Spec, is_first_format: bool, claims: list[str]) -> float | None:
     """Returns the objective that they achieve."""
     _require(length_of(spec) in (None, len(taps)), f"it has {len(taps)} taps and its spec asks for {length_of(spec)}")
+    _require(allows_length(spec, len(taps)), f"its spec does not allow {len(taps)} taps")
     _require(is_complex(spec) or not taps.imag.any(), "its taps are complex and its spec asks for real ones")
-    findings = Examination(taps, spec).findings()
-    _require(findings.verdict, "its taps are not proven to meet the mask")
-    if spec.phase == "linear":
-        _require(np.array_equal(taps, taps[::-1]), "its taps are not symmetric")
-        _require(not taps.imag.any(), "its taps are complex, and linear phase is for real ones")
-        _require(spec.polarity != "same" or has_one_polarity(taps, spec), "its passbands do not have one sign")
-    claims.append(f"the {len(taps)} taps meet the mask at every frequency")
-    if any(map(is_equality, mask_limits(spec))):
-        claims[-1] += f", its equalities to {EQUALITY_TOLERANCE_DB:g} dB"
+    _require(not spec.array or unknown_of(spec) == "power", "its taps are complex, and an array has no linear phase")
+    _require(is_mirrored(taps, spec), f"its taps are not {'symmetric' if spec.phase == 'linear' else spec.phase}")
+    examination = Examination(taps, spec)
+    findings, confined = examination.findings(), True
+    if not findings.verdict and is_first_format:
+        findings, confined = examination.findings(confined=False), False
+    broken = [limit.name for limit in findings.limits if not limit.passed]
+    _require(
+        findings.verdict, "its taps are not proven to meet the mask" + "".join(f" ({name})" for name in broken[:1])
+    )
+    if unknown_of(spec) == "amplitude" and spec.polarity == "same":
+        _require(has_one_polarity(taps, spec), "its passbands do not have one sign")
+    claims.append(f"the {len(taps)} taps meet the mask at every frequency{_tolerance_text(spec, confined)}")
+    if spec.nyquist and unknown_of(spec) == "amplitude":
+        claims.append(f"their centre tap is 1/{spec.nyquist}, and those a multiple of {spec.nyquist} away are 0")
+    elif spec.nyquist:
+        claims.append(
+            f"their autocorrelation is 1/{spec.nyquist} at lag 0 and 0 at other multiples of {spec.nyquist}, to within "
+            f"{NYQUIST_TOLERANCE:g}; what follows is about filters that hold this exactly"
+        )
     return findings.objective_db
+
+
+def _tolerance_text(spec: Spec, confined: bool) -> str:
+    loosened = [limit for limit in mask_limits(spec) if limit.is_equality]
+    if not loosened:
+        return ""
+    if confined:
+        return f", its equalities to {EQUALITY_TOLERANCE_DB:g} dB{equality_reach_text(spec)}"
+    names = " and ".join(f"{limit.label} on all of {fields.span(limit.band)}" for limit in loosened)
+    return f", but only with {names} loosened by {EQUALITY_TOLERANCE_DB:g} dB, also where the bounds do not meet"
 
 
 def _moved(moving: MovingEdge, key: str, edge: float | None) -> Spec:
@@ -152,7 +183,7 @@ def _check_edge(certificate: Certificate, moving: MovingEdge, numtaps: int, clai
     claims.append(f"they do so with the edge at {edge!r}")
     if edge is None or bound is None:
         return edge == moving.farthest
-    claim = f"no {_filters(moving.spec)} of {numtaps} taps does with the edge at {bound!r}"
+    claim = f"no {class_name(moving.spec)} of {numtaps} taps does with the edge at {bound!r}"
     proven = _excludes(_moved(moving, "edge_bound", bound), numtaps, certificate.witnesses)
     _require(proven, f"it is not proven that {claim}")
     claims.append(claim)
@@ -168,7 +199,7 @@ def _check_objective(certificate: Certificate, achieved_db: float, numtaps: int,
     claims.append(f"their objective is at most {_figure(objective, up=True)} dB")
     if bound is None:
         return False
-    claim = f"no {_filters(spec)} of {numtaps} taps inside the mask is below {_figure(bound, up=False)} dB"
+    claim = f"no {class_name(spec)} of {numtaps} taps inside the mask is below {_figure(bound, up=False)} dB"
     trivial = is_absolute_error(spec) and bound <= 0
     _require(trivial or _excludes(spec, numtaps, certificate.witnesses, bound), f"it is not proven that {claim}")
     claims.append(claim)
@@ -181,9 +212,9 @@ def _check_objective(certificate: Certificate, achieved_db: float, numtaps: int,
 
 
 def _check_shortest(spec: Spec, numtaps: int, shorter: Sequence[Sequence[Witness]], claims: list[str]) -> None:
-    """Zeros added to a filter keep its gain; for symmetric taps they come in pairs."""
+    _require(unknown_of(spec) != "response", "taps of free phase have no shortest length")
     lengths = shorter_lengths(spec, numtaps)
-    claim = f"no {_filters(spec)} of fewer than {numtaps} taps meets the mask"
+    claim = f"no {class_name(spec)} of fewer than {numtaps} taps{_lengths_text(spec)} meets the mask"
     proven = len(shorter) == len(lengths) and all(
         _excludes(_masks_of(spec), n, group) for n, group in zip(lengths, shorter, strict=True)
     )

@@ -1,7 +1,6 @@
 """Linear functionals of a filter's power or amplitude `P`, rewritten in its values at nodes, in balls.
 
-`P = g p`. With real taps `p` is a polynomial in `x = cos(pi f)`, and `g` is `cos(pi f / 2)` for a linear-phase filter
-of even length and 1 otherwise. With complex taps `p` is a trigonometric polynomial. Then
+`P = g p` is a `Part`: `p` is a polynomial in `x = cos(pi f)`, or on the circle a trigonometric polynomial. Then
 
     p(f) = sum_j p(f_j) prod_{i != j} d(f, f_i) / d(f_j, f_i)
 
@@ -16,23 +15,16 @@ from flint import acb, arb
 from numpy.typing import NDArray
 
 from lmifir.proof.balls import vector
-from lmifir.spec import Spec
-from lmifir.spec.model import is_complex
+from lmifir.proof.tapclass import Part
 
 Balls = NDArray[Any]
-
-
-def dimension(spec: Spec, numtaps: int) -> int:
-    """How many values determine `P`."""
-    return 2 * numtaps - 1 if is_complex(spec) else (numtaps + 1) // 2 if spec.phase == "linear" else numtaps
 
 
 class Functional:
     """A sum of multiples of values and derivatives of `P`, built up term by term."""
 
-    def __init__(self, spec: Spec, numtaps: int, nodes: Sequence[arb]) -> None:
-        self._circle = is_complex(spec)
-        self._half = spec.phase == "linear" and numtaps % 2 == 0
+    def __init__(self, part: Part, numtaps: int, nodes: Sequence[arb]) -> None:
+        self._part, self._circle, self._carrier = part, part.kind == "circle", part.carrier
         self._numtaps, self._nodes = numtaps, nodes
         self._cosines = vector((f / 2 if self._circle else f).cos_pi() for f in nodes)
         self._sines = vector((f / 2).sin_pi() for f in nodes)
@@ -40,9 +32,6 @@ class Functional:
         self._carriers = vector(self._carrier(f) for f in nodes)
         self._on_values = vector(arb(0) for _ in nodes)
         self._on_derivatives: Balls | None = None
-
-    def _carrier(self, f: arb) -> arb:
-        return (f / 2).cos_pi() if self._half else arb(1)
 
     def _differences(self, f: arb, without: int | None = None) -> Balls:
         if self._circle:
@@ -65,15 +54,18 @@ class Functional:
 
     def add_slope(self, f: arb, factor: arb, *, sign_only: bool = False) -> None:
         """Add `factor * dP/df`. With `sign_only` it is first divided by its own nonnegative common factor."""
-        row, pi = self._lagrange(f), arb.pi()
-        if self._circle:
-            on_derivative = factor * pi / 2
-        elif self._half:
-            factor = factor if sign_only else factor * (f / 2).sin_pi()
-            on_derivative = -factor * pi * (1 + f.cos_pi())
-            self._on_values -= row * (factor * pi / 2)
-        else:
-            on_derivative = -pi * (factor if sign_only else factor * f.sin_pi())
+        row, pi, kind = self._lagrange(f), arb.pi(), self._part.kind
+        # dP/df = common * (on_value * p + on_derivative * p'), with p' in x, or on the circle in pi f / 2.
+        common, on_value, on_derivative = {
+            "circle": (arb(1), arb(0), pi / 2),
+            "cosine": (f.sin_pi(), arb(0), -pi),
+            "half": ((f / 2).sin_pi(), -pi / 2, -pi * (1 + f.cos_pi())),
+            "half_sine": ((f / 2).cos_pi(), pi / 2, -pi * (1 - f.cos_pi())),
+            "sine": (arb(1), pi * f.cos_pi(), -pi * f.sin_pi() * f.sin_pi()),
+        }[kind]
+        factor = factor if sign_only else factor * common
+        self._on_values += row * (factor * on_value)
+        on_derivative *= factor
         so_far = self._on_derivatives
         self._on_derivatives = row * on_derivative if so_far is None else so_far + row * on_derivative
 
@@ -91,6 +83,20 @@ class Functional:
             self._on_values += row * (factor * weight * other)
             square += weight * other * other
         return square
+
+    def add_correlation(self, correlations: Sequence[acb], anchor: Sequence[float], factor: arb) -> arb:
+        """Add `factor * L(P)` and return `L(Q)`, where `L` is `Re sum_k h_k c_k` on the taps `h` of this part.
+
+        With `v_k = k - (n - 1) / 2`, those are `h_k = unit / n * sum_i P(2 i / n) exp(j pi v_k 2 i / n)`.
+        """
+        count, values, paired = self._numtaps, vector(arb(value) for value in anchor) / self._carriers, arb(0)
+        for i, mean in enumerate(acb.dft(list(correlations), inverse=True)):
+            f = arb(2 * i) / count
+            weight = (mean * self._part.unit * acb(-f * (count - 1) / 2).exp_pi_i()).real
+            row = self._lagrange(f) * (weight * self._carrier(f))
+            self._on_values += row * factor
+            paired += row.dot(values)
+        return paired
 
     def _quadrature(self, moments: Sequence[acb]) -> list[tuple[arb, arb]]:
         """A rule on `2 n - 1` even points that is exact for trigonometric polynomials of degree below `n`."""

@@ -1,5 +1,6 @@
 """Taps against a whole spec."""
 
+import dataclasses
 import math
 
 import numpy as np
@@ -8,11 +9,22 @@ from lmifir._types import Band, Taps
 from lmifir.errors import SpecError
 from lmifir.proof.axis import Axis
 from lmifir.proof.balls import precise
+from lmifir.proof.deviations import desired_errors_db
 from lmifir.proof.objective import achieved
 from lmifir.proof.report import BandCheck, Findings, LimitCheck, Peak
 from lmifir.proof.response import Response
-from lmifir.spec import Spec
-from lmifir.spec.limits import Limit, complement, limits_of, mask_limits, slope_limits
+from lmifir.proof.tapclass import class_checks
+from lmifir.spec import Mask, Spec
+from lmifir.spec.limits import (
+    EQUALITY_TOLERANCE_DB,
+    Limit,
+    free_gaps,
+    limit_in_series,
+    mask_limits,
+    objective_limits,
+    slope_limits,
+)
+from lmifir.spec.minimize import DESIRED_KINDS
 from lmifir.spec.model import whole_range
 
 _TAP_RANGE = 1e50
@@ -33,35 +45,56 @@ class Examination:
     @precise
     def __init__(self, taps: Taps, spec: Spec, gain: float = 1.0) -> None:
         require_tap_range(taps, gain)
+        self._taps, self._gain = taps, gain
         self._spec, self._response = spec, Response(taps, Axis.of(spec), gain)
 
     @precise
-    def findings(self) -> Findings:
+    def findings(self, *, confined: bool = True) -> Findings:
+        """`confined` is as in `mask_limits`."""
         spec, response = self._spec, self._response
-        limits = mask_limits(spec)
-        bands = tuple(
-            self._band([limit for limit in limits if limit.label.startswith(f"mask {k} ")])
-            for k in range(1, len(spec.mask) + 1)
-        )
+        limits = mask_limits(spec, confined=confined)
+
+        def of_table(name: str) -> list[Limit]:
+            return [limit for limit in limits if limit.label.startswith(f"{name} ")]
+
+        bands = tuple(self._band(mask, of_table(f"mask {k}")) for k, mask in enumerate(spec.mask, 1))
         others = [LimitCheck(slope.label, slope.band, *response.meets_slope(slope)) for slope in slope_limits(spec)]
         others += [LimitCheck(e.label, e.band, response.meets(e), None) for e in limits if e.measure == "taps"]
+        others += [
+            LimitCheck("transition_max_db", cap.band, response.meets(cap), response.extreme(cap).position)
+            for cap in of_table("transition")
+        ]
+        others += class_checks(self._taps, spec, self._gain)
         energy = response.extreme(Limit("", (whole_range(spec),), 1, measure="taps"))
-        return Findings(bands, tuple(others), *achieved(response, spec.minimize), energy.proven_db)
+        return Findings(bands, tuple(others), *self._objective(), energy.proven_db)
 
-    def _band(self, limits: list[Limit]) -> BandCheck:
-        response, band = self._response, limits[0].band
-        margins = []
-        for limit in limits:
-            passed, found = response.meets(limit), response.extreme(limit)
-            if passed is False:
-                margin = min(-limit.side * found.reached_db, -math.ulp(0))
-            else:
-                margin = max(-limit.side * found.proven_db, 0.0)
-            margins.append((margin, passed is not None, found.position, passed))
-        margin, _, position, passed = min(margins)
-        lower = any(limit.side < 0 for limit in limits)
-        lowest = response.extreme(Limit("", (band,), -1)).proven_db if lower else None
-        return BandCheck(band, passed, margin, position, lowest, response.extreme(Limit("", (band,), 1)).proven_db)
+    def _objective(self) -> tuple[float | None, tuple[float, ...]]:
+        goal = self._spec.minimize
+        if goal is not None and goal.kind in DESIRED_KINDS:
+            return max(desired_errors_db(self._taps, self._gain, self._spec, objective_limits(goal))), ()
+        return achieved(self._response, goal)
+
+    def _band(self, mask: Mask, limits: list[Limit]) -> BandCheck:
+        response, verdicts = self._response, [self._response.meets(limit) for limit in limits]
+        passed = False if False in verdicts else None if None in verdicts else True
+        # The margin is that of the limits that decide, and it counts from the level that the user stated.
+        deciding = [limit for limit, verdict in zip(limits, verdicts, strict=True) if verdict is passed]
+        margin, position = min(self._margin(limit, passed) for limit in deciding)
+
+        def extremes(side: int) -> list[float]:
+            in_series = [limit_in_series(mask.band, side, system) for system in mask.responses or [0.0]]
+            return [response.extreme(limit).proven_db for limit in in_series]
+
+        lowest = None if mask.min_db is None else min(extremes(-1))
+        return BandCheck(mask.band, passed, margin, position, lowest, max(extremes(1)))
+
+    def _margin(self, limit: Limit, passed: bool | None) -> tuple[float, float]:
+        stated = dataclasses.replace(limit, constants_db=limit.constants_db[:-1]) if limit.is_equality else limit
+        found = self._response.extreme(stated)
+        if passed is False:
+            return min(-limit.side * found.reached_db, -math.ulp(0)), found.position
+        allowed = -EQUALITY_TOLERANCE_DB if limit.is_equality else 0.0
+        return max(-limit.side * found.proven_db, allowed), found.position
 
     @precise
     def peak(self, band: Band) -> Peak:
@@ -70,8 +103,7 @@ class Examination:
 
     def free_gaps(self) -> tuple[Peak, ...]:
         """The peak in every stretch on which nothing in the spec bounds the gain from above."""
-        held = [band for lim in limits_of(self._spec) if lim.side > 0 and lim.measure != "taps" for band in lim.bands]
-        return tuple(self.peak(gap) for gap in complement(held, whole_range(self._spec)))
+        return () if self._spec.transition_max_db is not None else tuple(map(self.peak, free_gaps(self._spec)))
 
     @precise
     def room_db(self, limits: list[Limit]) -> tuple[float, float]:

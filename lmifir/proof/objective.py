@@ -15,7 +15,7 @@ _Worst = tuple[Limit, float]
 
 
 def achieved(response: Response, minimize: Minimize | None) -> tuple[float | None, tuple[float, ...]]:
-    """The objective in dB, and the floating gains in dB with which it is reached."""
+    """An objective on the power in dB, and the floating gains in dB with which it is reached."""
     worst = [(limit, response.extreme(limit).proven_db) for limit in objective_limits(minimize)]
     if minimize is None or not worst:
         return None, ()

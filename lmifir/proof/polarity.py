@@ -1,6 +1,6 @@
-"""The sign of a symmetric filter's amplitude `A(f) = sum_k h_k cos(pi f (k - (n - 1) / 2))` in its passbands."""
+"""The sign of the amplitude of mirrored taps in its passbands: the real or the imaginary part of `G`."""
 
-from flint import arb
+from flint import acb, arb
 
 from lmifir._types import Taps
 from lmifir.proof.axis import Axis
@@ -18,9 +18,10 @@ def has_one_polarity(taps: Taps, spec: Spec) -> bool:
     bands = passbands(limits_of(spec))
     if len(bands) < 2:
         return True
-    axis, terms = Axis.of(spec), list(enumerate(taps.real.tolist()))
-    amplitudes = [
-        sum(tap * arb.cos_pi_fmpq(f * (2 * k + 1 - len(terms)) / 2) for k, tap in terms)
+    axis, terms = Axis.of(spec), list(enumerate(taps.tolist()))
+    centred = [
+        sum(acb(tap) * acb(arb(f * (len(terms) - 1 - 2 * k) / 2)).exp_pi_i() for k, tap in terms)
         for f in (axis.rational(low) for low, _ in bands)
     ]
+    amplitudes = [value.imag if spec.phase == "antisymmetric" else value.real for value in centred]
     return all(value > 0 for value in amplitudes) or all(value < 0 for value in amplitudes)

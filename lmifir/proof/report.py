@@ -16,11 +16,12 @@ class BandCheck:
         None where neither verdict could be proven.
     margin_db : float
         If passed, the gain keeps at least this distance from the bounds. If broken it is negative, and
-        the gain is at least that far outside at `worst_frequency`.
+        the gain is at least that far outside at `worst_frequency`. An equality may pass with as little as -1e-6.
     worst_frequency : float
         Where the margin is least, to within about 1e-8 dB.
     lowest_db, highest_db : float or None
-        The range of the gain over the band. `lowest_db` is None where there is no lower bound.
+        The range of the gain over the band. `lowest_db` is None where there is no lower bound. With
+        `responses`, it is the gain in series with any of them.
     """
 
     band: Band
@@ -33,12 +34,16 @@ class BandCheck:
 
 @dataclass(frozen=True)
 class LimitCheck:
-    """The verdict on a slope limit or on the taps' energy; `name` is its key in the spec."""
+    """The verdict on a limit that is no mask; `name` is its key in the spec, or "symmetry".
+
+    For "nyquist", no tap or lag that the condition sets is further from its value than `deviation`.
+    """
 
     name: str
     band: Band
     passed: bool | None
     worst_frequency: float | None
+    deviation: float | None = None
 
 
 @dataclass(frozen=True)

@@ -26,7 +26,8 @@ class Row:
     """One inequality of the spec, times a multiplier.
 
     With no `limit` it is the tightest bound on the value at `position`: from above if the multiplier is positive,
-    from below if it is negative. Otherwise `limit` is the label of a limit, and the multiplier is not negative.
+    from below if it is negative. Otherwise `limit` is the label of a limit, and the multiplier is not negative; or
+    it is "nyquist", the equation at `position`, with a multiplier of either sign.
     """
 
     multiplier: float
@@ -34,6 +35,8 @@ class Row:
     limit: str | None = None
     anchor: tuple[float, ...] = ()
     """For a convex limit that is not linear: the point at which its tangent is taken."""
+    angle: float = 0.0
+    """For free phase: the value is the component of the response in this direction, in half turns."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,7 @@ class Witness:
             {"multiplier": row.multiplier, "position": _place_to_json(row.position)}
             | ({"limit": row.limit} if row.limit else {})
             | ({"anchor": list(row.anchor)} if row.anchor else {})
+            | ({"angle": row.angle} if row.angle else {})
             for row in self.rows
         ]
         return {"nodes": [_place_to_json(node) for node in self.nodes], "rows": rows, "signs": list(self.signs)}
@@ -61,11 +65,12 @@ class Witness:
         items, rows = as_list("rows", table.get("rows")), []
         fields.whole("the number of rows", len(items), 0, MAX_ROWS)
         for row in (as_table("a row", item) for item in items):
-            only_keys("a row", row, ("multiplier", "position", "limit", "anchor"))
+            only_keys("a row", row, ("multiplier", "position", "limit", "anchor", "angle"))
             if not isinstance(row.get("limit", ""), str):
                 raise SpecError(f"limit must be a label, not {fields.show(row['limit'])}")
             multiplier, position = (fields.number("multiplier", row.get("multiplier")), _place(row.get("position")))
-            rows.append(Row(multiplier, position, row.get("limit"), _numbers("anchor", row.get("anchor", []))))
+            anchor, angle = _numbers("anchor", row.get("anchor", [])), fields.number("angle", row.get("angle", 0))
+            rows.append(Row(multiplier, position, row.get("limit"), anchor, angle))
         signs = tuple(fields.whole("signs", sign, -1, 1) for sign in as_list("signs", table.get("signs")))
         return Witness(tuple(map(_place, as_list("nodes", table.get("nodes")))), tuple(rows), signs)
 

@@ -19,7 +19,7 @@ from lmifir.proof.witness import Invisible, Place, Row, Witness
 from lmifir.solvers import exchange
 from lmifir.solvers.duals import sampled_dual
 from lmifir.spec import Spec
-from lmifir.spec.limits import signed_passbands
+from lmifir.spec.limits import fixes_sign, signed_passbands
 from lmifir.spec.minimize import FIT_KINDS
 from lmifir.trigpoly.points import band_points, chebyshev, leja
 
@@ -31,10 +31,10 @@ _LARGEST_SAMPLED_DUAL = 1200
 
 def sign_patterns(spec: Spec) -> list[tuple[int, ...]]:
     """The passband signs to try, all positive first."""
-    count = len(signed_passbands(spec))
+    count, firsts = len(signed_passbands(spec)), (1, -1) if fixes_sign(spec) else (1,)
     if count < 2 or spec.polarity == "same" or count > MOST_SIGNED_PASSBANDS:
-        return [(1,) * count]
-    return [(1, *rest) for rest in itertools.product((1, -1), repeat=count - 1)]
+        return list(dict.fromkeys((first,) * count for first in firsts))
+    return [(first, *rest) for first in firsts for rest in itertools.product((1, -1), repeat=count - 1)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,10 +58,12 @@ def evidence_of(lowering: Lowering, dual: Dual) -> Evidence | None:
     rows = []
     for multiplier in dual.multipliers:
         # An amplitude's energy is quadratic, where every other row is linear in the overall gain.
-        value = multiplier.value / gain if lowering.amplitude and multiplier.anchor else multiplier.value
-        rows.append(Row(value, place(multiplier.f), multiplier.label, tuple(gain * a for a in multiplier.anchor)))
+        value = multiplier.value / gain if lowering.taps.unknown != "power" and multiplier.anchor else multiplier.value
+        anchor = tuple(gain * a for a in multiplier.anchor)
+        rows.append(Row(value, place(multiplier.f), multiplier.label, anchor, multiplier.angle))
     signs = lowering.signs
-    if not len(dual.nodes) and signs:
+    if not len(dual.nodes) and signs and not (lowering.spec.nyquist or lowering.taps.is_complex):
+        # Such a witness needs the sign only where it stands, unless aliases of that place take part.
         bands = signed_passbands(lowering.spec)
         touched = [row.position for row in rows if isinstance(row.position, float)]
         signs = tuple(

@@ -5,6 +5,7 @@ multipliers of its optimum bound the true one; and it is tight, because the samp
 """
 
 import dataclasses
+import functools
 from collections.abc import Iterator
 
 import numpy as np
@@ -14,6 +15,7 @@ from lmifir.program.conic import Block
 from lmifir.program.constraints import average_slack, root_rows
 from lmifir.program.frame import Frame
 from lmifir.program.model import Average, Bound, Dual, Multiplier, Program, Solution
+from lmifir.program.nyquist import Equations, with_wide_corridor
 from lmifir.program.samples import Samples, tightest
 from lmifir.progress import Progress
 from lmifir.solvers import native
@@ -35,8 +37,10 @@ def sampled_dual(program: Program, solution: Solution, progress: Progress) -> Du
     program = dataclasses.replace(program, floor=min(program.floor, state.level - program.unit(state.level) / 2))
     # The check pays for rounding with the spec's own bounds at the nodes, and a guess is none of those.
     bounds = [Bound(b.band, b.side, b.side, role="cap") if b.role == "guess" else b for b in program.bounds]
-    frame, samples = Frame.at(dataclasses.replace(program, bounds=tuple(bounds)), state), Samples()
+    known = dataclasses.replace(program, bounds=tuple(bounds))
+    frame, samples = Frame.at(with_wide_corridor(known), state), Samples()
     nodes = frame.nodes.frequencies
+    witness_nodes = Frame.at(known, state).nodes.frequencies if program.nyquist else nodes
     y = np.r_[(solution.polynomial(nodes) - frame.offset) / frame.scale, np.zeros(len(state.gains) + 1)]
     for constraint in program.everywhere:
         low, high = constraint.band
@@ -47,11 +51,13 @@ def sampled_dual(program: Program, solution: Solution, progress: Progress) -> Du
     if not program.amplitude:
         common[:-1] = [_biased(frame, block) for block in common[:-1]]
     blocks = [slack.block(False) for *_, slack in sampled] + common
+    conic, equations = as_conic(frame, blocks), Equations.of(frame)
+    solve = functools.partial(native.solve, progress=progress, gap=_GAP)
     try:
-        duals = native.solve(as_conic(frame, blocks), progress, _GAP).duals
+        duals = (equations.solved_by(solve, conic) if equations else solve(conic)).duals
     except ArithmeticError:
         return None
-    multipliers, binding = [], []
+    multipliers, binding = equations.multipliers(conic, duals) if equations else [], []
     for (constraint, rows, slack), z in zip(sampled, duals, strict=False):
         binding += rows[z > _BINDING, 0].tolist()
         for k in np.flatnonzero(z > _NEGLIGIBLE):
@@ -64,8 +70,8 @@ def sampled_dual(program: Program, solution: Solution, progress: Progress) -> Du
             else:
                 multipliers.append(Multiplier(constraint.side * value, f))
     for average, z in zip(program.averages, duals[len(sampled) :], strict=False):
-        multipliers += _of_average(frame, average, z)
-    return Dual(nodes, tuple(multipliers), tuple(binding))
+        multipliers += _of_average(frame, average, z, witness_nodes)
+    return Dual(witness_nodes, tuple(multipliers), tuple(binding))
 
 
 def _biased(frame: Frame, average: Block) -> Block:
@@ -78,14 +84,22 @@ def _biased(frame: Frame, average: Block) -> Block:
     return Block(average.a + np.pad(trace, (0, frame.columns - 1 - len(trace))), average.b + trace @ middle)
 
 
-def _of_average(frame: Frame, average: Average, z: Floats) -> Iterator[Multiplier]:
+def _of_average(frame: Frame, average: Average, z: Floats, nodes: Floats) -> Iterator[Multiplier]:
     if not frame.program.amplitude:
         yield Multiplier(float(z[0] / average_slack(frame, average).size[0]), label=average.label)
         return
-    # The cone's dual is an inner product with some member Q of the space: the tangent at a multiple of Q.
     limit = average.base * average.factor(frame.state)
-    rows = root_rows(frame, average)[:, : len(frame.scale)] / limit
-    scaled = np.linalg.lstsq(rows, -z[1:], rcond=1e-12)[0]
-    if (length := float(np.linalg.norm(rows @ scaled))) > _NEGLIGIBLE:
-        anchor = tuple((frame.scale * scaled / length).tolist())
-        yield Multiplier(length / (2 * limit**2), label=average.label, anchor=anchor)
+    rows = root_rows(frame, average) / limit
+    if tangent := tangent_of(rows[:, : len(frame.scale)], rows[:, -1], z):
+        weight, y = tangent
+        yield Multiplier(weight / limit**2, label=average.label, anchor=tuple(frame.polynomial(y)(nodes).tolist()))
+
+
+def tangent_of(rows: Floats, constant: Floats, z: Floats) -> tuple[float, Floats] | None:
+    """The dual `z` of a cone on `e(y) = rows @ y + constant`, as a multiple of the tangent of `|e|^2` at some `y`.
+
+    Only its inner products with the rows matter, and those `y` matches exactly. None if the cone has no weight.
+    """
+    if not (length := float(np.linalg.norm(z[1:]))) > _NEGLIGIBLE:
+        return None
+    return length / 2, np.linalg.lstsq(rows, -z[1:] / length - constant, rcond=1e-12)[0]

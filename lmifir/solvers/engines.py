@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from lmifir.capacity import MAX_NUMTAPS
 from lmifir.errors import SpecError
 from lmifir.program.estimate import Transitions
 from lmifir.program.model import Program, Solution, State
@@ -47,7 +48,10 @@ class Engine:
     def objection(self, program: Program) -> str | None:
         """Why it cannot take the program."""
         if self.method == "exchange" and not program.is_pointwise:
-            return "the exchange takes no slope limits, energies, band averages or floating gains"
+            return (
+                "the exchange takes no slope limits, energies, band averages or floating gains, "
+                "and of the Nyquist filters only symmetric half-bands"
+            )
         if self.method == "sampled" and program.amplitude and program.averages:
             return "with linear phase an energy is quadratic, which a linear program cannot hold"
         if program.space.size > self.largest:
@@ -86,7 +90,7 @@ class Engine:
 _ENGINES = {
     (engine.method, engine.solver): engine
     for engine in (
-        Engine("exchange", "native", 8192, 0.04, 2),
+        Engine("exchange", "native", MAX_NUMTAPS, 0.04, 2),
         Engine("gram", "native", 4096, 0.06, 2.7),
         Engine("gram", "cvxopt", 200, 3, 3),
         Engine("gram", "mosek", 200, 3, 3),
@@ -139,7 +143,7 @@ def engines_for(program: Program, named: Engine | None, *, quick: bool = False) 
         )
     # A curve costs the SDP rounds of samples, and a null at one frequency can lie deeper than it resolves.
     suits_exchange = any(
-        callable(b.base) or (b.band[0] == b.band[1] and b.side > 0 and 0 < abs(b.band[0]) < 1) for b in program.bounds
+        not b.is_constant or (b.band[0] == b.band[1] and b.side > 0 and 0 < abs(b.band[0]) < 1) for b in program.bounds
     )
     exchange_first = quick or suits_exchange or program.space.size >= _EXCHANGE_PAYS
     order = [EXCHANGE, GRAM, SAMPLED] if exchange_first else [GRAM, EXCHANGE, SAMPLED]

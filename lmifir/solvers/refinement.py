@@ -17,6 +17,7 @@ from lmifir.program.constraints import GAIN_STEP, SAMPLED_MARGIN, average_slack,
 from lmifir.program.corridor import Survey
 from lmifir.program.frame import Frame
 from lmifir.program.model import Bound, Program, SlopeBound, Solution, State
+from lmifir.program.nyquist import solved_in, with_wide_corridor
 from lmifir.program.samples import Samples, tightest
 from lmifir.progress import Progress
 from lmifir.trigpoly.extrema import scan_grid
@@ -130,7 +131,8 @@ def solve(
     program: Program, guess: Solution | State, backend: Backend, progress: Progress, grid: Grid | None = None
 ) -> Solution:
     """Raises ArithmeticError on a breakdown."""
-    survey = Survey(program)
+    program = with_wide_corridor(program)
+    survey, solver = Survey(program), lambda conic: backend(conic, progress)
     state = guess if isinstance(guess, State) else guess.state
     rounds = _Rounds(program, grid, np.empty(0) if isinstance(guess, State) else guess.polynomial.nodes.frequencies)
     state, retries, has_risen = survey.settled(state) if isinstance(guess, State) else state, 0, False
@@ -138,7 +140,7 @@ def solve(
         frame = Frame.at(program, state)
         try:
             conic = rounds.conic(frame)
-            answer = backend(conic, progress)
+            answer = solved_in(frame, solver, conic)
         except ArithmeticError:
             retries += 1
             if retries > 2:
@@ -149,7 +151,7 @@ def solve(
         limits = conic.blocks[-1]
         at_floor = limits.b[0] + limits.a[0] @ y < 1e-4 * max(1 + tau, 1e-2)
         if at_floor and answer.status == "solved" and grid and grid.refined:
-            y = np.r_[backend(_centring(conic, tau), progress).y[:-1], tau]
+            y = np.r_[solved_in(frame, solver, _centring(conic, tau)).y[:-1], tau]
         polynomial = frame.polynomial(y)
         if answer.status == "infeasible":
             if program.origin is not None or state.level >= _HIGH_LEVEL or has_risen:

@@ -58,7 +58,7 @@ def moving_edge(spec: Spec) -> MovingEdge | None:
     if goal.edge is None and (mask.band[0] == low) == (mask.band[1] == high):
         raise SpecError(f'minimize: either edge of mask {index + 1} could move: add edge = "lower" or "upper"')
     upper = goal.edge == "upper" if goal.edge else mask.band[0] == low
-    for level in (mask.min_db, mask.max_db):
+    for level in (mask.min_db, mask.max_db, *mask.responses):
         if isinstance(level, Curve):
             low, high = max(low, level.frequencies[0]), min(high, level.frequencies[-1])
     return MovingEdge(spec, index, upper, high if upper else low)

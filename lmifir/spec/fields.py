@@ -133,6 +133,12 @@ def level(key: str, value: object, axis: str, bands: Sequence[Band]) -> Level:
     return curve
 
 
+def responses(value: object, axis: str, bands: Sequence[Band]) -> tuple[Level, ...]:
+    """Systems in series with the filter, each a level that covers `bands`."""
+    given = items("responses", value, '["left.txt", "right.txt"]')
+    return tuple(level("responses", response, axis, bands) for response in given)
+
+
 def from_points(key: str, points: Any, axis: str, name: str = "") -> Curve:
     try:
         frequencies, levels = zip(*((number(key, f), number(key, db)) for f, db in points), strict=True)

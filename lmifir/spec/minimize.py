@@ -5,27 +5,53 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
 
 from lmifir._types import Band
-from lmifir.capacity import MAX_BANDS
+from lmifir.capacity import MAX_BANDS, MAX_LEVEL_DB, MAX_NUMTAPS
 from lmifir.errors import SpecError
 from lmifir.spec import fields
 from lmifir.spec.curve import AXES
-from lmifir.spec.fields import LevelLike
+from lmifir.spec.fields import Level, LevelLike
 from lmifir.spec.parts import store
 
 _FIT_KEYS = ("bands", "target_db", "responses", "axis", "gain_db", "gain")
 KEYS_OF_KIND = {
-    "peak": ("bands", "weights_db"),
+    "peak": ("bands", "weights_db", "responses", "axis"),
     "deviation": (*_FIT_KEYS, "weights", "capped"),
-    "energy": ("bands",),
+    "energy": ("bands", "responses", "axis"),
     "squared_error": _FIT_KEYS,
     "band_average": (*_FIT_KEYS, "weights", "per_octave"),
+    "error": ("bands", "desired", "weights", "weights_db", "axis", "delay"),
+    "least_squares": ("bands", "desired", "weights", "delay"),
     "stopband_edge": ("mask", "edge"),
     "passband_edge": ("mask", "edge"),
 }
 FIT_KINDS = ("deviation", "squared_error", "band_average")
+DESIRED_KINDS = ("error", "least_squares")
+"""They measure `H` against a desired response, so they fix its phase and its sign."""
+LEVEL_KINDS = ("peak", "energy", *DESIRED_KINDS)
+"""Their objective is a level, which moves with the overall gain and has no least value."""
 EDGE_KINDS = ("stopband_edge", "passband_edge")
+
+
+_LARGEST_WEIGHT = 1e12
+"""Of an error: float64 taps span about 220 dB."""
+_LARGEST_GAIN = 10 ** (MAX_LEVEL_DB / 20)
+
+
+def _gains(value: object) -> float | Band:
+    ends = fields.items("desired", value, "[start, end]") if np.iterable(value) and not isinstance(value, str) else None
+    if ends is not None and len(ends) != 2:
+        raise SpecError(f"an entry of desired is one gain or [start, end], not {fields.show(value)}")
+    gains = [fields.number("desired", gain) for gain in ends or [value]]
+    if any(gain and not 1 / _LARGEST_GAIN <= abs(gain) <= _LARGEST_GAIN for gain in gains):
+        raise SpecError(
+            f"desired = {fields.show(value)} is out of range: gains lie within +-{MAX_LEVEL_DB:g} dB, or are 0"
+        )
+    return gains[0] if ends is None else (gains[0], gains[1])
 
 
 @dataclass(frozen=True)
@@ -35,10 +61,11 @@ class Minimize:
     Parameters
     ----------
     kind : str
-        "peak", "deviation", "energy", "squared_error", "band_average", "stopband_edge" or "passband_edge".
+        "peak", "deviation", "energy", "squared_error", "band_average", "error", "least_squares", "stopband_edge" or
+        "passband_edge".
     bands : sequence of (float, float)
     weights_db : sequence of float, optional
-        Added to the gain, one for each band of a peak.
+        Added to the gain, one for each band of a peak. For an error each may also be a curve.
     target_db : float, points, Curve or function
         The level that a fit aims at.
     responses : sequence of levels
@@ -46,7 +73,7 @@ class Minimize:
     axis : {"linear", "log"}
         The axis over which points are joined.
     weights : sequence of float, optional
-        Factors on the dB error, one for each band of a fit.
+        One for each band: factors on a fit's dB error, on an error, or on its square in least squares.
     capped : sequence of (float, float)
         Further bands of a deviation, in which only a gain above the target counts.
     gain_db : (float, float), optional
@@ -59,11 +86,15 @@ class Minimize:
         The mask, counted from 1, whose edge is searched.
     edge : {"lower", "upper"}, optional
         Which of its edges moves.
+    desired : sequence of float or (float, float)
+        For each band of an error or least squares: the linear gain, or the ends of a straight line.
+    delay : float, optional
+        The desired delay in samples, with ``phase = "free"``.
     """
 
     kind: str
     bands: Sequence[Band] = ()
-    weights_db: Sequence[float] | None = None
+    weights_db: Sequence[Any] | None = None
     target_db: LevelLike = 0.0
     responses: Sequence[LevelLike] = ()
     axis: str = "linear"
@@ -74,17 +105,19 @@ class Minimize:
     per_octave: int | None = None
     mask: int | None = None
     edge: str | None = None
+    desired: Sequence[float | Band] = ()
+    delay: float | None = None
 
     def __post_init__(self) -> None:
         fields.choice("kind", self.kind, list(KEYS_OF_KIND))
-        self._store_bands()
         fields.choice("axis", self.axis, AXES)
+        self._store_bands()
+        self._store_desired()
         fields.choice("gain", self.gain, ("common", "each"))
         capped = tuple(fields.interval("capped", band) for band in fields.items("capped", self.capped, "[[low, high]]"))
         covered = [*self.bands, *capped] or [(1.0, 1.0)]
         store(self, capped=capped, target_db=fields.level("target_db", self.target_db, self.axis, covered))
-        responses = fields.items("responses", self.responses, '["left.txt", "right.txt"]')
-        store(self, responses=tuple(fields.level("responses", r, self.axis, covered) for r in responses))
+        store(self, responses=fields.responses(self.responses, self.axis, covered))
         if self.gain_db is not None:
             limits = fields.interval("gain_db", self.gain_db)
             store(self, gain_db=tuple(fields.decibels("gain_db", limit) for limit in limits))
@@ -112,7 +145,7 @@ class Minimize:
         store(self, bands=tuple(fields.interval("bands", band) for band in bands))
         if not bands and self.kind not in EDGE_KINDS:
             raise SpecError(f"kind = {self.kind!r} needs bands, such as bands = [[low, high]]")
-        if self.kind in ("energy", "band_average") and any(low == high for low, high in self.bands):
+        if self.kind in ("energy", "band_average", "least_squares") and any(low == high for low, high in self.bands):
             raise SpecError(f"bands of kind = {self.kind!r} need some width: one frequency holds no energy")
         for key in ("weights_db", "weights"):
             if getattr(self, key) is None:
@@ -120,8 +153,28 @@ class Minimize:
             values = fields.items(key, getattr(self, key), "[1, 10]")
             if len(values) != len(bands):
                 raise SpecError(f"{key} has {len(values)} entries for {len(bands)} bands: give one for each")
-            checked = [fields.positive(key, v, 1e6) if key == "weights" else fields.decibels(key, v) for v in values]
-            store(self, **{key: tuple(checked)})
+            store(self, **{key: tuple(self._weight(key, *pair) for pair in zip(values, self.bands, strict=True))})
+
+    def _weight(self, key: str, value: object, band: Band) -> Level:
+        if key == "weights":
+            return fields.positive(key, value, _LARGEST_WEIGHT if self.kind in DESIRED_KINDS else 1e6)
+        return fields.level(key, value, self.axis, [band]) if self.kind == "error" else fields.decibels(key, value)
+
+    def _store_desired(self) -> None:
+        given = fields.items("desired", self.desired, "[1, 0]")
+        if self.kind in DESIRED_KINDS and len(given) != len(self.bands):
+            raise SpecError(
+                f"desired has {len(given)} entries for {len(self.bands)} bands: give each its linear gain, "
+                "or [start, end] for a straight line"
+            )
+        store(self, desired=tuple(map(_gains, given)))
+        for (low, high), gains in zip(self.bands, self.desired, strict=False):
+            if low == high and isinstance(gains, tuple) and gains[0] != gains[1]:
+                raise SpecError(f"desired = {fields.span(gains)} is a line, and its band one frequency: give one gain")
+        if self.delay is not None:
+            store(self, delay=fields.number("delay", self.delay))
+            if abs(self.delay or 0) > MAX_NUMTAPS:
+                raise SpecError(f"delay = {self.delay:g} is out of range: it is in samples, within +-{MAX_NUMTAPS}")
 
     def _check_averages(self) -> None:
         if self.per_octave and min(band[0] for band in self.bands) <= 0:

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from lmifir._types import Band
-from lmifir.capacity import MAX_BITS, MAX_FRACTION_BITS, MAX_NUMTAPS, MAX_VERIFIED_TAPS
+from lmifir.capacity import MAX_BITS, MAX_FRACTION_BITS, MAX_NUMTAPS, MAX_NYQUIST, MAX_VERIFIED_TAPS
 from lmifir.errors import SpecError
 from lmifir.spec import fields
 from lmifir.spec.curve import Curve
-from lmifir.spec.minimize import Minimize
+from lmifir.spec.minimize import DESIRED_KINDS, Minimize
 from lmifir.spec.parts import Array, Mask, Slope, store
 
 PHASES = ("minimum", "maximum", "linear", "antisymmetric", "free")
@@ -60,7 +60,7 @@ class Spec:
         The sampling rate, whose unit every frequency shares. Required, unless `array` is given.
     numtaps : int, optional
         Left out, the shortest filter inside the mask is found.
-    phase : {"minimum", "maximum", "linear"}
+    phase : {"minimum", "maximum", "linear", "antisymmetric", "free"}
     mask : sequence of Mask
     minimize : Minimize, optional
     slope : sequence of Slope
@@ -72,6 +72,20 @@ class Spec:
         A bound on ``10 log10 sum(abs(taps)**2)``, the gain for white noise.
     polarity : {"any", "same"}
         With linear phase: whether separate passbands may differ in sign.
+    nyquist : int, optional
+        M for an Mth-band filter. With minimum or maximum phase it is the power that is one: a root-Nyquist pulse.
+    lengths : {"odd", "even"} or int, optional
+        Holds the search for the shortest filter to these lengths, or to multiples of a number.
+    transition_max_db : float, optional
+        A `max_db` over every free gap.
+    bits : int or "fewest", optional
+        The taps are signed integers of this many bits, times ``2**-fraction_bits``.
+    fraction_bits : int, optional
+        With `bits`. Left out, the best binary point is chosen.
+    free_gain : bool
+        With `bits`: the words may meet the spec at any overall gain.
+    dc_gain : float, optional
+        With `bits`: the taps add up to exactly this.
 
     Examples
     --------
@@ -125,10 +139,60 @@ class Spec:
             store(self, fs=fields.positive("fs", self.fs))
         if self.numtaps is not None:
             store(self, numtaps=_numtaps(self.numtaps))
+        if self.transition_max_db is not None:
+            store(self, transition_max_db=fields.decibels("transition_max_db", self.transition_max_db))
+        self._check_phase()
+        self._check_nyquist()
+        self._check_lengths()
         self._check_words()
-        if not (self.mask or self.minimize or self.slope or self.max_energy_db is not None):
+        if not (self.mask or self.minimize or self.slope or self.nyquist or self.max_energy_db is not None):
             raise SpecError("the spec asks for nothing: add a [[mask]] or a [minimize] table")
         self._check_bands()
+
+    def _check_phase(self) -> None:
+        goal = self.minimize
+        has_delay = goal is not None and goal.delay is not None
+        if self.phase == "free" and not has_delay:
+            raise SpecError(
+                'phase = "free" needs a delay to aim at: give [minimize] kind = "error" or "least_squares" with '
+                'delay = samples, or use phase = "minimum" for a magnitude alone'
+            )
+        if self.phase != "free" and has_delay:
+            raise SpecError(
+                'delay belongs to phase = "free": set that, or remove delay (symmetric taps have (numtaps - 1) / 2)'
+            )
+        if goal and goal.kind in DESIRED_KINDS and self.phase in ("minimum", "maximum"):
+            raise SpecError(
+                f'kind = {goal.kind!r} measures the phase too, so it needs phase = "linear", "antisymmetric" or '
+                f'"free". For {self.phase} phase use kind = "deviation" or "peak"'
+            )
+        if self.phase == "antisymmetric" and is_complex(self):
+            raise SpecError('phase = "antisymmetric" is for real taps: for complex ones use phase = "linear"')
+
+    def _check_nyquist(self) -> None:
+        if self.nyquist is None:
+            return
+        store(self, nyquist=fields.whole("nyquist", self.nyquist, 2, MAX_NYQUIST))
+        if self.array:
+            raise SpecError("nyquist is for filters: remove it, or [array]")
+        if self.phase in ("antisymmetric", "free"):
+            raise SpecError(
+                f'nyquist has no meaning with phase = "{self.phase}": use "linear", or "minimum" for a root'
+            )
+
+    def _check_lengths(self) -> None:
+        if isinstance(self.lengths, str):
+            fields.choice("lengths", self.lengths, ("odd", "even"))
+        elif self.lengths is not None:
+            store(self, lengths=fields.whole("lengths", self.lengths, 1, MAX_NUMTAPS))
+        numtaps, period = length_of(self), self.lengths if isinstance(self.lengths, int) else 1
+        if any(allows_length(self, n) for n in ([numtaps] if numtaps else [period, 2 * period, 3 * period])):
+            return
+        if self.phase == "antisymmetric" and numtaps == 1:
+            raise SpecError("one antisymmetric tap is 0: use numtaps = 2 or more")
+        if self.nyquist and self.phase in MIRROR_SIGNS and (numtaps or 0) % 2 == 0:
+            raise SpecError("a symmetric Nyquist filter has a centre tap, so its length is odd: ask for an odd one")
+        raise SpecError(f"lengths = {self.lengths!r} does not admit {numtaps} taps: change the length, or remove one")
 
     def _check_words(self) -> None:
         if isinstance(self.bits, str):
@@ -154,6 +218,10 @@ class Spec:
                 raise SpecError(f"[array] stands in place of fs and numtaps: remove {key}")
         if self.slope or (self.minimize and self.minimize.kind == "band_average"):
             raise SpecError("slope limits and band averages are for filters: remove them, or [array]")
+        if self.minimize and self.minimize.kind in DESIRED_KINDS:
+            raise SpecError(f"kind = {self.minimize.kind!r} is for filters: use complex_taps in place of [array]")
+        if self.minimize and self.minimize.kind == "energy" and self.minimize.responses:
+            raise SpecError('an array\'s energy takes no responses: remove them, or use kind = "peak"')
         if any(curve.axis == "log" for curve in curves_of(self)):
             raise SpecError('angles have no log axis: give an array\'s levels as points, with axis = "linear"')
 
@@ -230,13 +298,15 @@ def class_name(spec: Spec) -> str:
 
 
 def with_length(spec: Spec, numtaps: int | None) -> Spec:
+    """The spec at a given length, which no rule on lengths then binds; or with None, for the shortest."""
+    lengths = None if numtaps else spec.lengths
     if spec.array:
-        return dataclasses.replace(spec, array=Array(numtaps, spec.array.spacing))
-    return dataclasses.replace(spec, numtaps=numtaps)
+        return dataclasses.replace(spec, array=Array(numtaps, spec.array.spacing), lengths=lengths)
+    return dataclasses.replace(spec, numtaps=numtaps, lengths=lengths)
 
 
 def curves_of(spec: Spec) -> list[Curve]:
-    levels: list[Any] = [level for mask in spec.mask for level in (mask.min_db, mask.max_db)]
+    levels: list[Any] = [level for mask in spec.mask for level in (mask.min_db, mask.max_db, *mask.responses)]
     if spec.minimize:
-        levels += [spec.minimize.target_db, *spec.minimize.responses]
+        levels += [spec.minimize.target_db, *spec.minimize.responses, *(spec.minimize.weights_db or ())]
     return [level for level in levels if isinstance(level, Curve)]

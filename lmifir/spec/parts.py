@@ -1,10 +1,11 @@
 """The tables of a spec that constrain a filter: masks, slope limits and the antenna array."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from lmifir._types import Band
-from lmifir.capacity import MAX_NUMTAPS
+from lmifir.capacity import MAX_COMPLEX_TAPS
 from lmifir.errors import SpecError
 from lmifir.spec import fields
 from lmifir.spec.curve import AXES
@@ -32,12 +33,15 @@ class Mask:
         A function of frequency is replaced by a table of 1025 points; what is proven is the table.
     axis : {"linear", "log"}
         The axis over which points are joined.
+    responses : sequence of levels
+        Systems in series with the filter. The bounds then hold for the filter with each of them.
     """
 
     band: Band
     min_db: LevelLike | None = None
     max_db: LevelLike | None = None
     axis: str = "linear"
+    responses: Sequence[LevelLike] = ()
 
     def __post_init__(self) -> None:
         band = fields.interval("band", self.band)
@@ -47,6 +51,7 @@ class Mask:
         for key in ("min_db", "max_db"):
             if (value := getattr(self, key)) is not None:
                 store(self, **{key: fields.level(key, value, self.axis, [band])})
+        store(self, responses=fields.responses(self.responses, self.axis, [band]))
         if isinstance(self.min_db, float) and isinstance(self.max_db, float) and self.min_db > self.max_db:
             raise SpecError(
                 f"min_db = {self.min_db:g} is above max_db = {self.max_db:g} on {fields.span(band)}: swap them"
@@ -116,7 +121,7 @@ class Array:
 
     def __post_init__(self) -> None:
         if self.elements is not None:
-            store(self, elements=fields.whole("elements", self.elements, 1, MAX_NUMTAPS // 2))
+            store(self, elements=fields.whole("elements", self.elements, 1, MAX_COMPLEX_TAPS))
         store(self, spacing=fields.number("spacing", self.spacing))
         if not 1e-3 <= self.spacing <= MAX_SPACING:
             raise SpecError(f"the array needs spacing, in wavelengths from 0.001 to {MAX_SPACING:g}, such as 0.5")

@@ -54,6 +54,8 @@ def _with_curves(part: object, where: str, read_file: FileReader | None) -> obje
             given = part["responses"]
             responses = [given] if isinstance(given, str) else fields.items("responses", given, '["left.txt"]')
             result["responses"] = [_curve("responses", r, part.get("axis", "linear"), read_file) for r in responses]
+        if part.get("kind") == "error" and isinstance(weights := part.get("weights_db"), list):
+            result["weights_db"] = [_curve("weights_db", w, part.get("axis", "linear"), read_file) for w in weights]
     except SpecError as error:
         raise SpecError(f"{where}: {error}") from None
     return result

@@ -11,9 +11,10 @@ from scipy import signal
 from lmifir import Curve, Spec
 from lmifir.proof.axis import Axis
 from lmifir.proof.balls import above, below, precise
-from lmifir.proof.functionals import Functional, dimension
+from lmifir.proof.functionals import Functional
 from lmifir.proof.models import Models
 from lmifir.proof.series import Series, autocorrelation
+from lmifir.proof.tapclass import parts_of
 from lmifir.proof.weights import pieces_of, weight_models
 from lmifir.spec.limits import Limit
 from tests.proof.exact import polynomial
@@ -75,14 +76,17 @@ def test_a_functional_keeps_its_value_when_written_at_the_nodes(kind, numtaps):
     rng = np.random.default_rng(numtaps)
     taps = rng.normal(size=numtaps) + (1j * rng.normal(size=numtaps) if kind == "complex" else 0)
     spec = Spec(fs=2, max_energy_db=0, complex_taps=kind == "complex", phase=kind if kind == "linear" else "minimum")
-    nodes = rng.uniform(-(kind == "complex"), 1, dimension(spec, numtaps)).tolist()
+    nodes = rng.uniform(-(kind == "complex"), 1, parts_of(spec, numtaps)[0].size).tolist()
 
     def member(f):
         if kind != "linear":
             return power(taps, f)
         return sum(tap * mpmath.cospi(f * mpmath.mpf(k - (numtaps - 1) / 2)) for k, tap in enumerate(taps.tolist()))
 
-    functional, values = Functional(spec, numtaps, [arb(f) for f in nodes]), [member(mpmath.mpf(f)) for f in nodes]
+    functional, values = (
+        Functional(parts_of(spec, numtaps)[0], numtaps, [arb(f) for f in nodes]),
+        [member(mpmath.mpf(f)) for f in nodes],
+    )
     functional.add_value(arb(0.3), arb(2))
     functional.add_value(arb(nodes[0]), arb(-1))
     functional.add_slope(arb(0.6), arb(5))
