@@ -3,8 +3,8 @@
 MAX_NUMTAPS = 65_536
 """Longest design with real taps."""
 
-MAX_COMPLEX_TAPS = MAX_NUMTAPS // 2
-"""A complex tap is two unknowns."""
+MAX_COMPLEX_TAPS = 4096
+"""Longest design with complex taps, and largest array."""
 
 MAX_VERIFIED_TAPS = 131_072
 """Longest filter that is read or verified."""

@@ -1,6 +1,6 @@
 """The Nyquist condition `sum_i P(f + 2 i / M) = 1`, in its two forms.
 
-The exchange and the search for pinches see what it implies for the corridor: `P(f)` is 1 less the bounds on its aliases.
+The exchange and the search for pinches see the bounds that it implies: `P(f)` is 1 less its aliases.
 A conic solver sees the equations themselves, and a corridor that is left wide where only they narrow it. With a node
 in every part of the axis, the rounding of the values near 1 is then not magnified anywhere.
 """
@@ -22,7 +22,7 @@ from lmifir.trigpoly.spaces import Space
 
 LABEL = "nyquist"
 _INSIDE = 1e-14
-"""An implied band ends this much early, so that the aliases of its edges lie in their bands however they are rounded."""
+"""An implied band ends this much early, so that no rounding takes an alias of its edges out of its band."""
 _WIDE = 2.0
 """The guess at `abs(P)` where no limit bounds it."""
 

@@ -60,7 +60,7 @@ def _require_absent(certificate: Certificate, keys: Sequence[str], because: str)
 
 
 def _figure(value: float, *, up: bool) -> str:
-    return (at_most if up else at_least)(value, ".9g")
+    return repr(float((at_most if up else at_least)(value, ".9g")))
 
 
 def _masks_of(spec: Spec) -> Spec:

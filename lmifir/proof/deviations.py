@@ -110,11 +110,9 @@ class _Error:
             balls = self._on_cell(index)
             values[row, :_TERMS], radii[row] = [complex(b) for b in balls], 2 * sum(float(b.rad()) for b in balls)
         error = radii + above(self._advanced.remainder(fmpq(1, cells))) + ROUNDING * abs(values).sum(axis=1)
+        chosen, place = [rows[index] for index in indices], (np.array(centre), np.array(radius))
         real, imaginary = (
-            Models(part, error * (1 + ROUNDING))[[rows[i] for i in indices]].restricted(
-                np.array(centre), np.array(radius)
-            )
-            for part in (values.real, values.imag)
+            Models(part, error * (1 + ROUNDING))[chosen].restricted(*place) for part in (values.real, values.imag)
         )
         self._last = list(boxes), (real, imaginary)
         return real, imaginary
@@ -146,7 +144,7 @@ def desired_errors_db(taps: Taps, gain: float, spec: Spec, limits: Sequence[Limi
 def _largest_square(error: Any, limit: Limit, axis: Axis, numtaps: int) -> arb:
     def function(view: View) -> list[Any]:
         real, imaginary = (view.series(_Component(error, k)) for k in (False, True))  # type: ignore[arg-type]
-        squared = real * real + imaginary * imaginary
+        squared = real * real - imaginary * -imaginary
         return [squared * view.weight() if limit.curves else squared]
 
     return arb(maximum(function, pieces_of(limit, axis, error), numtaps - 1).upper)

@@ -1,9 +1,9 @@
 """Proof that no filter of a length meets a spec at a given objective.
 
-Let `P` be the power of such a filter, or its amplitude, or for free phase its two amplitudes. Each row of a witness is an inequality
-`l_i(P) <= b_i` that `P` must satisfy. The sum of the `l_i` equals `sum_j c_j P(f_j)` at the nodes, for every `P`.
-The spec bounds each `-c_j P(f_j)` by some `b_j`. Adding everything gives `0 <= sum b_i + sum b_j`, so if that sum is
-negative there is no such filter. The witness needs no trust: a wrong one only fails to give a negative sum.
+Let `P` be the power of such a filter, or its amplitude, or for free phase its two amplitudes. Each row of a witness is
+an inequality `l_i(P) <= b_i` that `P` must satisfy. The sum of the `l_i` equals `sum_j c_j P(f_j)` at the nodes, for
+every `P`. The spec bounds each `-c_j P(f_j)` by some `b_j`. Adding everything gives `0 <= sum b_i + sum b_j`, so if
+that sum is negative there is no such filter. The witness needs no trust: a wrong one only fails to give a negative sum.
 """
 
 import functools

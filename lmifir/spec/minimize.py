@@ -48,9 +48,7 @@ def _gains(value: object) -> float | Band:
         raise SpecError(f"an entry of desired is one gain or [start, end], not {fields.show(value)}")
     gains = [fields.number("desired", gain) for gain in ends or [value]]
     if any(gain and not 1 / _LARGEST_GAIN <= abs(gain) <= _LARGEST_GAIN for gain in gains):
-        raise SpecError(
-            f"desired = {fields.show(value)} is out of range: gains lie within +-{MAX_LEVEL_DB:g} dB, or are 0"
-        )
+        raise SpecError(f"desired = {fields.show(value)} is out of range: a gain is 0, or within +-{MAX_LEVEL_DB:g} dB")
     return gains[0] if ends is None else (gains[0], gains[1])
 
 

@@ -176,9 +176,7 @@ class Spec:
         if self.array:
             raise SpecError("nyquist is for filters: remove it, or [array]")
         if self.phase in ("antisymmetric", "free"):
-            raise SpecError(
-                f'nyquist has no meaning with phase = "{self.phase}": use "linear", or "minimum" for a root'
-            )
+            raise SpecError(f'nyquist has no meaning with phase = "{self.phase}": use "linear" or "minimum"')
 
     def _check_lengths(self) -> None:
         if isinstance(self.lengths, str):
