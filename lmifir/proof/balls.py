@@ -7,11 +7,13 @@ import functools
 import math
 import threading
 from collections.abc import Callable, Iterable
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeAlias, TypeVar
 
 import numpy as np
 from flint import arb, ctx, fmpq
 from numpy.typing import NDArray
+
+Balls: TypeAlias = NDArray[Any]
 
 PRECISION = 192
 """Bits in a ball's midpoint: enough to see 400 dB below a filter's peak. It affects sharpness, never truth."""
@@ -72,6 +74,6 @@ def total(values: Iterable[float]) -> fmpq:
     return sum((exact(value) for value in values), fmpq(0))
 
 
-def vector(values: Iterable[Any]) -> NDArray[Any]:
+def vector(values: Iterable[Any]) -> Balls:
     """Balls in an array, so that NumPy runs the loops over them."""
     return np.fromiter(values, dtype=object)

@@ -1,60 +1,85 @@
-"""A limit's integral measure as moments: its value on `exp(-j pi f k)` for `k = 0 ... degree`.
+"""A limit's integral measure: its value on a given series, or its moments, the values on `exp(-j pi f k)`.
 
-With no curve the moments have a closed form. With curves, on each box
-
-    mean of W exp(-j pi f k) = exp(-j pi centre k) * sum_p (-j pi radius k)^p / p! * mean of W s^p.
+With no curve the moments have a closed form. With curves a given series is integrated piece by piece, so that the
+result is accurate relative to its own band, however high the gain is elsewhere.
 """
 
+import dataclasses
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from flint import acb, arb
 
+from lmifir._types import Floats
 from lmifir.proof.axis import Axis
-from lmifir.proof.balls import nearest
-from lmifir.proof.models import ORDER, ROUNDING, UNDERFLOW
-from lmifir.proof.series import Series
-from lmifir.proof.weights import pieces_of, weight_models
+from lmifir.proof.balls import around
+from lmifir.proof.models import ROUNDING, UNDERFLOW, Models
+from lmifir.proof.moments import weighted_moments
+from lmifir.proof.pieces import Piece, Pieces
+from lmifir.proof.search import TOLERANCE, View, batches, most_sharp_models
+from lmifir.proof.series import PLACE_ERROR, Series
+from lmifir.proof.weights import spans_of
 from lmifir.spec.limits import Limit
-
-_BOXES = 128
-"""Boxes summed in float64 before the sum moves to balls."""
 
 
 def moments_of(limit: Limit, axis: Axis, degree: int) -> list[acb]:
     if limit.measure == "taps":
         return [acb(1)] + [acb(0)] * degree
-    edges = [(axis.ball(low), axis.ball(high)) for low, high in limit.bands]
-    width = sum(high - low for low, high in edges)
     if limit.curves:
-        integrals = _weighted(limit, axis, degree)
+        integrals = weighted_moments(_spans(limit, axis), degree, _edge_error(limit, axis))
     else:
-        integrals = [acb(width)] + [
+        edges = [(axis.ball(low), axis.ball(high)) for low, high in limit.bands]
+        integrals = [acb(_width(limit, axis))] + [
             sum(acb(-low * k).exp_pi_i() - acb(-high * k).exp_pi_i() for low, high in edges) / acb(0, arb.pi() * k)
             for k in range(1, degree + 1)
         ]
+    width = _width(limit, axis)
     return [value / width for value in integrals] if limit.measure == "mean" else integrals
 
 
-def _weighted(limit: Limit, axis: Axis, degree: int) -> list[acb]:
-    pieces = pieces_of(limit, axis, Series([0] * (degree + 1)))
-    lags, integrals = np.arange(degree + 1), [acb(0)] * (degree + 1)
-    for start in range(0, len(pieces), _BOXES):
-        part = pieces[start : start + _BOXES]
-        models = weight_models(part)
-        means, error = models.moments()
-        radius = np.array([nearest((high - low) / 2) for low, high in (piece.box for piece in part)])
-        turn = np.array([complex(acb(-(low + high) / 2).exp_pi_i()) for low, high in (piece.box for piece in part)])
-        phases = np.cumprod(np.c_[np.ones(len(part)), np.tile(turn[:, None], degree)], axis=1)
-        argument, series = -1j * math.pi * np.outer(radius, lags), np.zeros(phases.shape, dtype=complex)
-        for p in reversed(range(ORDER)):
-            series = means[:, p, None] + series * argument / (p + 1)
-        sums = (2 * radius[:, None] * phases * series).sum(axis=0)
-        # |argument| <= pi/2, so the series is majorized by 5. A phase is k products, of 5 roundoffs each.
-        bounds = 10 * (radius @ error + ROUNDING * (3 + lags / 64) * (radius @ models.norm))
-        bounds += UNDERFLOW * (len(part) + models.norm.sum())
-        integrals = [
-            so_far + complex(value) + acb(arb(0, 1), arb(0, 1)) * float(bound)
-            for so_far, value, bound in zip(integrals, sums, bounds, strict=True)
-        ]
-    return integrals
+def measure_of(limit: Limit, axis: Axis, series: Series) -> arb:
+    """The measure of a series. It is sharp to the search's tolerance where the series keeps one sign."""
+    if limit.measure == "taps":
+        return series.coefficients[0].real
+    if not limit.curves:
+        return series.pair(moments_of(limit, axis, series.degree))
+    pieces = Pieces.of(_spans(limit, axis), series.cells)
+    for deep in (False, True):
+        means, errors, tops = np.hstack([_means(series, View(part, False, deep)) for part in batches(pieces)])
+        blur = pieces.width * errors - TOLERANCE / 4 * abs(pieces.width @ means) / len(pieces)
+        if blur.sum() <= 0:
+            break
+    else:
+        # The gain rises steeply within some cells. The pieces with more than their share of the error are rebuilt.
+        for k in np.argsort(-blur)[: min(most_sharp_models(series.degree), np.count_nonzero(blur > 0))]:
+            sharp = _means(series, View([pieces[int(k)]], sharp=True))[:, 0]
+            if sharp[1] < errors[k]:
+                means[k], errors[k], tops[k] = sharp
+    # A width, its product and the exactly rounded sum cost a roundoff each, and the sum of the errors one a piece.
+    error = (pieces.width + UNDERFLOW) @ (errors + ROUNDING * abs(means)) * (1 + ROUNDING * len(pieces))
+    error += UNDERFLOW * (len(pieces) + abs(means).sum())
+    if not math.isfinite(error):
+        return arb("nan")
+    integral = math.fsum(pieces.width * means) + around(error + 2 * _edge_error(limit, axis) * float(tops.max()))
+    return integral / _width(limit, axis) if limit.measure == "mean" else integral
+
+
+def _means(series: Series, view: View) -> Floats:
+    """For each piece the mean of the weighted series, a bound on its error, and one on the largest magnitude."""
+    product = view.series(series) * view.weight()
+    models = Models.of_balls([product]) if view.sharp else product
+    return np.array([*models.means(), models.norm + models.uncertainty])
+
+
+def _spans(limit: Limit, axis: Axis) -> Sequence[Piece]:
+    return [span for band in limit.bands for span in spans_of(dataclasses.replace(limit, bands=(band,)), axis)]
+
+
+def _width(limit: Limit, axis: Axis) -> arb:
+    return sum((axis.ball(high) - axis.ball(low) for low, high in limit.bands), arb(0))
+
+
+def _edge_error(limit: Limit, axis: Axis) -> arb:
+    """How much of `f` the spans miss or add, where the edges are irrational."""
+    return arb(0 if axis.spacing is None else 2 * len(limit.bands) * PLACE_ERROR)

@@ -9,6 +9,7 @@ order of summation and with or without fused multiply-add (Higham, Accuracy and 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -59,7 +60,7 @@ class Models:
         """The first model, with its error in the radius of the constant term."""
         return arb_poly(self.coefficients[0].tolist()) + arb(0, 1) * float(self.error[0])
 
-    @property
+    @cached_property
     def norm(self) -> Floats:
         return np.asarray(abs(self.coefficients).sum(axis=1))
 
@@ -84,13 +85,20 @@ class Models:
         error = self.error * (other.norm + other.error) + other.error * self.norm + abs(product[:, ORDER:]).sum(1)
         return Models(product[:, :ORDER], _padded(error, self.norm * other.norm))
 
-    def restricted(self, centre: Floats, radius: Floats) -> "Models":
-        """The models on `centre +- radius`, which lies in [-1, 1]; both are correctly rounded."""
-        result = np.zeros((ORDER, len(centre)))
-        for coefficient in self.coefficients.T[::-1]:
-            result[1:] = result[1:] * centre + result[:-1] * radius
+    def restricted(self, ends: Floats) -> "Models":
+        """The models between two ends in [-1, 1], each of which is given to 8 roundoffs.
+
+        Centre and radius then err by 9 each, so a place moves by at most 18, and a value by that times `sum p |a_p|`.
+        """
+        rows = np.flatnonzero((ends != (-1, 1)).any(axis=1))
+        centre, radius = (ends[rows, 1] + ends[rows, 0]) / 2, (ends[rows, 1] - ends[rows, 0]) / 2
+        result, coefficients = np.zeros((ORDER, len(rows))), self.coefficients.copy()
+        for done, coefficient in enumerate(self.coefficients[rows].T[::-1] if len(rows) else ()):
+            result[1 : done + 1] = result[1 : done + 1] * centre + result[:done] * radius
             result[0] = result[0] * centre + coefficient
-        return Models(np.ascontiguousarray(result.T), _padded(self.error, self.norm))
+        coefficients[rows] = result.T
+        moved = ROUNDING / 16 * (abs(self.coefficients) @ np.arange(ORDER))
+        return Models(coefficients, _padded(self.error + moved, self.norm))
 
     def halves(self) -> "Models":
         """All left halves, then all right halves."""
@@ -117,7 +125,6 @@ class Models:
             value = value * place + coefficient
         return value - self.uncertainty
 
-    def moments(self) -> tuple[Floats, Floats]:
-        """The mean of `F(s) s^p` over [-1, 1] for each p below `ORDER`, and one error bound for them all."""
-        degree = np.add.outer(np.arange(ORDER), np.arange(ORDER))
-        return self.coefficients @ ((1 - degree % 2) / (degree + 1)), self.uncertainty
+    def means(self) -> tuple[Floats, Floats]:
+        """The mean of each function over [-1, 1], and a bound on its error."""
+        return self.coefficients[:, ::2] @ (1 / np.arange(1, ORDER, 2)), self.uncertainty

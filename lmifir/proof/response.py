@@ -10,11 +10,12 @@ from flint import arb, fmpq
 from lmifir._types import Band, Taps
 from lmifir.proof.axis import Axis
 from lmifir.proof.balls import above, below, exact, from_db, to_db, total
-from lmifir.proof.integrals import moments_of
+from lmifir.proof.integrals import measure_of
+from lmifir.proof.pieces import Pieces
 from lmifir.proof.search import TOLERANCE, View, maximum
 from lmifir.proof.series import Series, autocorrelation
 from lmifir.proof.touching import is_nonnegative
-from lmifir.proof.weights import Piece, pieces_of
+from lmifir.proof.weights import pieces_of
 from lmifir.spec.limits import Limit, SlopeLimit
 
 _STEEPEST = 1e70
@@ -41,9 +42,9 @@ class Response:
         self._real, self._imaginary = autocorrelation(taps, gain)
         self.power = Series.of_parts(self._real, self._imaginary)
         self._enclosures: dict[object, tuple[float, float, float]] = {}
-        self._last_pieces: dict[object, list[Piece]] = {}
+        self._last_pieces: dict[object, Pieces] = {}
 
-    def _pieces(self, limit: Limit) -> list[Piece]:
+    def _pieces(self, limit: Limit) -> Pieces:
         """Limits that share their pieces come one after the other, so the memory need not grow with the spec."""
         key = limit.band, limit.curves
         if key not in self._last_pieces:
@@ -65,7 +66,7 @@ class Response:
 
     def _enclose(self, limit: Limit, tolerance: float) -> tuple[float, float, float]:
         if limit.measure != "point":
-            value = self.power.pair(moments_of(limit, self.axis, self.power.degree))
+            value = measure_of(limit, self.axis, self.power)
             return below(value), max(above(value), 1e-300), sum(limit.band) / 2
 
         def function(view: View) -> list[Any]:

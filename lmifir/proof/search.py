@@ -4,7 +4,7 @@ The bounds are valid whenever the search stops. Running out of boxes or depth on
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,8 +13,9 @@ from flint import arb_poly
 
 from lmifir.proof.balls import exact, nearest
 from lmifir.proof.models import ORDER, ROUNDING, Models
+from lmifir.proof.pieces import Piece, Pieces
 from lmifir.proof.series import Series
-from lmifir.proof.weights import Piece, weight_models
+from lmifir.proof.weights import weight_models
 
 TOLERANCE = 1e-9
 """Relative width at which a maximum counts as known: 4e-9 dB."""
@@ -25,6 +26,8 @@ _DEPTH = 50
 """Halvings of a piece; up to here a box's centre is exact in float64."""
 _SHARP_WORK = 200_000
 """Sharp models in one search, times the degree: a few seconds."""
+_SHARP_BEFORE_DEEP = 8
+"""So many sharp models cost about as much as the transforms in balls, which mend every cell at once."""
 
 
 @dataclass(frozen=True)
@@ -33,9 +36,15 @@ class View:
 
     pieces: Sequence[Piece]
     sharp: bool
+    deep: bool = False
+    """Whether fast models come from transforms in balls."""
 
     def series(self, series: Series) -> Any:
-        return series.sharp_model(self.pieces[0].box) if self.sharp else series.models([p.box for p in self.pieces])
+        if self.sharp:
+            return series.sharp_model(self.pieces[0].box)
+        if isinstance(self.pieces, Pieces) and self.pieces.cells == series.cells:
+            return series.in_cells(self.pieces.cell, self.pieces.in_cell, deep=self.deep)
+        return series.models([piece.box for piece in self.pieces], deep=self.deep)
 
     def weight(self) -> Any:
         models = weight_models(self.pieces)
@@ -68,14 +77,24 @@ class Maximum:
         return True if self.upper <= 0 else False if self.attained > 0 else None
 
 
+def most_sharp_models(degree: int) -> int:
+    return max(16, min(400, _SHARP_WORK // (degree + 1)))
+
+
+def batches(pieces: Sequence[Piece]) -> Iterator[Sequence[Piece]]:
+    return (pieces[start : start + _BATCH] for start in range(0, len(pieces), _BATCH))
+
+
 def maximum(
     function: Function, pieces: Sequence[Piece], degree: int, *, sign_only: bool = False, tolerance: float = TOLERANCE
 ) -> Maximum:
     """Enclose the maximum to a relative `tolerance`, or with `sign_only` until its sign is known."""
-    search = _Search(function, sign_only, tolerance, max(16, min(400, _SHARP_WORK // (degree + 1))))
-    with np.errstate(all="ignore"):
-        for start in range(0, len(pieces), _BATCH):
-            search.run(pieces[start : start + _BATCH])
+    for deep, sharp in ((False, _SHARP_BEFORE_DEEP), (True, most_sharp_models(degree))):
+        search = _Search(function, sign_only, tolerance, sharp, deep)
+        with np.errstate(all="ignore"):
+            finished = all(search.run(batch) for batch in batches(pieces))
+        if finished:
+            break
     return Maximum(search.attained, search.upper, search.f)
 
 
@@ -85,12 +104,14 @@ class _Search:
     sign_only: bool
     tolerance: float
     sharp_left: int
+    deep: bool
     attained: float = -math.inf
     upper: float = -math.inf
     f: float = 0.0
 
-    def run(self, pieces: Sequence[Piece]) -> None:
-        models: list[Models] = self.function(View(pieces, sharp=False))
+    def run(self, pieces: Sequence[Piece]) -> bool:
+        """Returns False, with its bounds unfinished, if the search is to start again with deep models."""
+        models: list[Models] = self.function(View(pieces, sharp=False, deep=self.deep))
         # A box is the part `centre +- radius` of its owner, in the owner's own coordinate.
         owner, centre, radius = np.arange(len(pieces)), np.zeros(len(pieces)), np.ones(len(pieces))
         is_sharp = np.zeros(len(pieces), dtype=bool)
@@ -107,6 +128,8 @@ class _Search:
             live = self._undecided(upper) & np.isfinite(upper)
             blurred = 4 * np.array([m.uncertainty for m in models])[least] >= upper - value
             again = np.flatnonzero(live & blurred & ~is_sharp)
+            if not self.deep and (len(again) > self.sharp_left or np.isinf(upper).any()):
+                return False
             again = again[np.argsort(-upper[again])][: self.sharp_left]
             split = np.flatnonzero(live & ~blurred & (radius > 2.0**-_DEPTH))
             split = split[np.argsort(-upper[split])][: _MOST_BOXES // 2]
@@ -122,6 +145,7 @@ class _Search:
             centre = np.r_[centre[split] - half, centre[split] + half, centre[again]]
             radius = np.r_[half, half, radius[again]]
             is_sharp = np.arange(len(owner)) >= 2 * len(split)
+        return True
 
     def _undecided(self, upper: Any) -> Any:
         if self.sign_only:

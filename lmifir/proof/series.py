@@ -1,10 +1,6 @@
 """A real trigonometric polynomial with exact coefficients, and its Taylor models.
 
-    P(f) = sum_{|k| <= d} c_k exp(-j pi f k),   c_{-k} = conj(c_k)
-    P(f + rho s) = sum_p s^p sum_k c_k exp(-j pi f k) (-j pi k rho)^p / p!
-
-On `N` equal cells the inner sums are discrete Fourier transforms. They are taken in ball arithmetic and only then
-rounded, so a model is accurate relative to its own cell, however far below the passband that is.
+P(f) = sum_{|k| <= d} c_k exp(-j pi f k),   c_{-k} = conj(c_k)
 """
 
 import itertools
@@ -15,10 +11,12 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from flint import acb, arb, arb_poly, fmpq, fmpz_poly
+from numpy.typing import NDArray
 
-from lmifir._types import Taps
+from lmifir._types import Floats, Taps
 from lmifir.proof.balls import above, around, exact, nearest, vector
-from lmifir.proof.models import ORDER, ROUNDING, Models
+from lmifir.proof.cells import DOUBLED_ORDER, cell_count, in_balls, in_doubled
+from lmifir.proof.models import ORDER, ROUNDING, UNDERFLOW, Models
 
 Box: TypeAlias = tuple[fmpq, fmpq]
 """The ends of an interval of `f`, the frequency as a fraction of Nyquist."""
@@ -27,36 +25,48 @@ PLACE_ERROR = 2.0**-160
 """Models also hold for any `f` this close to their own, which covers an array's irrational band edges."""
 
 
+def cells_under(box: Box, cells: int) -> range:
+    """The cells that a box lies in. Cell `i` is `f = (2 i + s) / cells` for `s` in [-1, 1]."""
+    first, last = ((box[0] * cells - 1) / 2).floor() + 1, ((box[1] * cells - 1) / 2).ceil()
+    return range(int(first), int(max(first, last)) + 1)
+
+
 def autocorrelation(taps: Taps, gain: float = 1.0, *, ramp: bool = False) -> tuple[list[fmpq], list[fmpq]]:
     """The exact real and imaginary parts of the coefficients of `|gain * H|^2`.
 
     With `ramp`, each tap is first multiplied by twice its distance from the centre.
     """
-    ratios = [[value.as_integer_ratio() for value in part.tolist()] for part in (taps.real, taps.imag)]
+    parts = [taps.real, taps.imag] if taps.imag.any() else [taps.real]
+    ratios = [[value.as_integer_ratio() for value in part.tolist()] for part in parts]
     denominator = max(q for part in ratios for _, q in part)
     scale, count = (exact(gain) / denominator) ** 2, len(taps)
     factors = range(1 - count, count, 2) if ramp else [1] * count
-    a, b = ([k * p * (denominator // q) for k, (p, q) in zip(factors, part, strict=True)] for part in ratios)
+    a, *rest = ([k * p * (denominator // q) for k, (p, q) in zip(factors, part, strict=True)] for part in ratios)
+    b = rest[0] if rest else []
 
     def lags(x: list[int], y: list[int]) -> Any:
-        return fmpz_poly(x) * fmpz_poly(y[::-1])
+        return fmpz_poly(x) * fmpz_poly(y[::-1]) if x and y else fmpz_poly()
 
-    real, imaginary = lags(a, a) + lags(b, b), lags(b, a) - lags(a, b)
-    return [real[count - 1 + k] * scale for k in range(count)], [imaginary[count - 1 + k] * scale for k in range(count)]
+    def scaled(products: Any) -> list[fmpq]:
+        found = [value * scale for value in products.coeffs()[count - 1 :]]
+        return found + [fmpq(0)] * (count - len(found))
+
+    return scaled(lags(a, a) + lags(b, b)), scaled(lags(b, a) - lags(a, b))
 
 
 class Series:
     """The polynomial with the coefficients `c_0 ... c_d`."""
 
     def __init__(self, coefficients: Sequence[Any]) -> None:
-        self.coefficients = vector(acb(c) for c in coefficients)
+        self.coefficients = vector(c if isinstance(c, acb) else acb(c) for c in coefficients)
         self.degree = len(coefficients) - 1
-        self.cells = max(16, 1 << (2 * self.degree + 1).bit_length())
-        self._norm = 2 * sum(abs(c) for c in self.coefficients)
+        self.cells = cell_count(self.degree)
+        self._tables: dict[bool, Models] = {}
+        self._norm = 2 * abs(self.coefficients).sum()
 
     @staticmethod
     def of_parts(real: Sequence[fmpq], imaginary: Sequence[fmpq]) -> "Series":
-        return Series([acb(arb(a), arb(b)) for a, b in zip(real, imaginary, strict=True)])
+        return Series([acb(a, b) if b else acb(a) for a, b in zip(real, imaginary, strict=True)])
 
     @cached_property
     def derivative(self) -> "Series":
@@ -73,43 +83,33 @@ class Series:
         power = math.prod([reach * radius] * order, start=arb(1))
         return self._norm * (power / math.factorial(order) + reach * PLACE_ERROR)
 
-    @cached_property
-    def _cell_models(self) -> Models:
-        """Cell `i` is `f = (2 i + s) / cells`."""
-        step = vector(arb.pi() * k / self.cells for k in range(self.degree + 1))
-        term, squared = self.coefficients, -step * step
-        padding = [acb(0)] * (self.cells - 2 * self.degree - 1)
-        coefficients, radii = np.empty((self.cells, ORDER)), np.zeros(self.cells)
-        for p in range(0, ORDER, 2):
-            # Orders p and p + 1 are both real, so one transform carries them as its real and imaginary part.
-            odd = term * step / (p + 1)
-            mirrored = [value.conjugate() for value in (term - odd)[:0:-1]]
-            values = acb.dft([*(term + odd), *padding, *mirrored])
-            coefficients[:, p : p + 2] = np.array([complex(value) for value in values]).view(float).reshape(-1, 2)
-            radii += [2 * float(value.rad()) for value in values]
-            term = term * squared / ((p + 1) * (p + 2))
-        error = radii + above(self._remainder(fmpq(1, self.cells), ORDER)) + ROUNDING * abs(coefficients).sum(1)
-        return Models(coefficients, error * (1 + ROUNDING))
+    def _table(self, deep: bool) -> Models:
+        if deep not in self._tables:
+            with np.errstate(all="ignore"):
+                coefficients, error = (in_balls if deep else in_doubled)(self.coefficients, self.cells)
+            error += above(self._remainder(fmpq(1, self.cells), ORDER if deep else DOUBLED_ORDER)) + UNDERFLOW
+            self._tables[deep] = Models(coefficients, (error + ROUNDING * abs(coefficients).sum(1)) * (1 + ROUNDING))
+        return self._tables[deep]
 
     def cut(self, box: Box) -> list[Box]:
         """The box in parts that each lie in one cell."""
-        low, high = box
-        first, last = ((low * self.cells - 1) / 2).floor() + 1, ((high * self.cells - 1) / 2).ceil()
-        ends = [low, *(fmpq(2 * i + 1, self.cells) for i in range(first, last)), high]
-        return list(itertools.pairwise(ends))
+        edges = (fmpq(2 * i + 1, self.cells) for i in cells_under(box, self.cells)[:-1])
+        return list(itertools.pairwise([box[0], *edges, box[1]]))
 
-    def models(self, boxes: Sequence[Box]) -> Models:
-        """Fast models on boxes that each lie in one cell."""
-        cell, centre, radius = [], [], []
-        for low, high in boxes:
-            middle, half = (low + high) * self.cells / 2, (high - low) * self.cells / 2
-            index = ((middle + 1) / 2).floor()
-            if abs(middle - 2 * index) + half > 1:
+    def models(self, boxes: Sequence[Box], *, deep: bool = False) -> Models:
+        """Fast models on boxes that each lie in one cell. With `deep` they come from transforms in balls."""
+        cell, ends = [], []
+        for box in boxes:
+            index, *others = cells_under(box, self.cells)
+            if others:
                 raise AssertionError("a box crosses the edge of its cell")
-            cell.append(int(index) % self.cells)
-            centre.append(nearest(middle - 2 * index))
-            radius.append(nearest(half))
-        return self._cell_models[cell].restricted(np.array(centre), np.array(radius))
+            cell.append(index % self.cells)
+            ends.append([nearest(end * self.cells - 2 * index) for end in box])
+        return self.in_cells(np.array(cell), np.array(ends), deep=deep)
+
+    def in_cells(self, cell: NDArray[np.int64], ends: Floats, *, deep: bool) -> Models:
+        """The same, for boxes that are given by their ends in the coordinates of their cells."""
+        return self._table(deep or True in self._tables)[cell % self.cells].restricted(ends)
 
     def sharp_model(self, box: Box) -> arb_poly:
         """One model in balls, straight from the coefficients: slow, and sharp on a box of any size."""

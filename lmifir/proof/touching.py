@@ -8,9 +8,9 @@ from collections.abc import Sequence
 
 from flint import arb, fmpq, fmpq_poly
 
+from lmifir.proof.pieces import Piece, Pieces
 from lmifir.proof.search import maximum
 from lmifir.proof.series import Box, Series
-from lmifir.proof.weights import Piece
 
 _LARGEST_DEGREE = 1024
 """Beyond this the exact factorization is too slow, and a touch stays undecided."""
@@ -55,5 +55,5 @@ def is_nonnegative(coefficients: Sequence[fmpq], box: Box) -> bool | None:
         if edge in _RATIONAL_COSINES and rest(_RATIONAL_COSINES[edge]) == 0:
             rest //= sign * fmpq_poly([-_RATIONAL_COSINES[edge], 1])
     series = _as_series(rest)
-    pieces = [Piece(part, arb(0), arb(0), arb(0)) for part in series.cut((low, high))]
+    pieces = Pieces.of([Piece((low, high), arb(0), arb(0), arb(0))], series.cells)
     return maximum(lambda view: [-view.series(series)], pieces, series.degree, sign_only=True).nonpositive

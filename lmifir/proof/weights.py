@@ -11,7 +11,6 @@ for the exponential, are together below `ROUNDING`.
 
 import itertools
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from flint import arb
@@ -19,9 +18,11 @@ from flint import arb
 from lmifir._types import Floats
 from lmifir.errors import SpecError
 from lmifir.proof.axis import Axis, curve_db, line, piece_at
-from lmifir.proof.balls import above, around, from_db
+from lmifir.proof.balls import above, around
 from lmifir.proof.models import ORDER, ROUNDING, UNDERFLOW, Models
-from lmifir.proof.series import PLACE_ERROR, Box, Series
+from lmifir.proof.pieces import Piece as Piece
+from lmifir.proof.pieces import Pieces
+from lmifir.proof.series import PLACE_ERROR, Series
 from lmifir.spec import fields
 from lmifir.spec.limits import Limit
 
@@ -31,50 +32,19 @@ _MOST_PIECES = 500_000
 """Roughly the most pieces that the curves of one limit may need: about a minute, and under a gigabyte."""
 
 
-@dataclass(frozen=True)
-class Piece:
-    """A box on which the curves are `constant + linear * f + logarithmic * ln f` in dB."""
-
-    box: Box
-    constant: arb
-    linear: arb
-    logarithmic: arb
-
-    def on(self, box: Box) -> "Piece":
-        return Piece(box, self.constant, self.linear, self.logarithmic)
-
-    def exponent(self) -> tuple[arb, arb, arb]:
-        """`a`, `q` and `b`."""
-        (low, high), nepers = self.box, -arb.const_log10() / 10
-        b = arb(0) if self.logarithmic.is_zero() else arb((high - low) / (high + low))
-        return nepers * self.linear * ((high - low) / 2), nepers * self.logarithmic, b
-
-    def at_centre(self) -> arb:
-        f = arb((self.box[0] + self.box[1]) / 2)
-        level = self.constant + self.linear * f
-        return from_db(-level if self.logarithmic.is_zero() else -level - self.logarithmic * f.log())
-
-    def gentle_parts(self) -> Iterator["Piece"]:
-        pending = [self]
-        while pending:
-            piece = pending.pop()
-            a, q, b = piece.exponent()
-            if b <= 0.125 and 4 * abs(a) + 5.6 * abs(q) * b <= 2:
-                yield piece
-            else:
-                low, high = piece.box
-                pending += [piece.on((low, (low + high) / 2)), piece.on(((low + high) / 2, high))]
-
-
-def pieces_of(limit: Limit, axis: Axis, series: Series) -> list[Piece]:
+def pieces_of(limit: Limit, axis: Axis, series: Series) -> Pieces:
     """Pieces that cover a limit's band. Each lies in one cell of `series` and is gentle enough for a model."""
+    return Pieces.of(spans_of(limit, axis), series.cells)
+
+
+def spans_of(limit: Limit, axis: Axis) -> list[Piece]:
+    """Stretches that cover a limit's band, each gentle enough for a model."""
     knots = limit.knots()
     if len(knots) == 1 or not limit.curves:
         start = axis.rational(knots[0])
         # A widely spaced array runs through many periods, and one has every value.
         box = start, min(axis.rational(knots[-1]), start + 2)
-        whole = Piece(box, curve_db(limit, arb(knots[0])), arb(0), arb(0))
-        return [whole.on(part) for part in series.cut(box)]
+        return [Piece(box, curve_db(limit, arb(knots[0])), arb(0), arb(0))]
     if _expected_pieces(limit, axis, np.array(knots)) > _MOST_PIECES:
         raise SpecError(f"the curve over {fields.span(limit.band)} is too jagged for a proof: smooth it")
     between = _lines if axis.spacing is None else _chords
@@ -82,8 +52,7 @@ def pieces_of(limit: Limit, axis: Axis, series: Series) -> list[Piece]:
         part
         for low, high in itertools.pairwise(knots)
         for piece in between(limit, axis, low, high)
-        for box in series.cut(piece.box)
-        for part in piece.on(box).gentle_parts()
+        for part in piece.gentle_parts()
     ]
 
 
@@ -127,6 +96,9 @@ def _chords(limit: Limit, axis: Axis, low: float, high: float) -> Iterator[Piece
 
 
 def weight_models(pieces: Sequence[Piece]) -> Models:
+    if isinstance(pieces, Pieces):
+        used, row = np.unique(pieces.span, return_inverse=True)
+        return weight_models([pieces.spans[k] for k in used])[row].restricted(pieces.in_span)
     scalars = [(*piece.exponent(), piece.at_centre()) for piece in pieces]
     a, q, b, centre = np.array([[float(ball) for ball in row] for row in scalars]).T
     # The exponent is below 1/2, so the radii of its three scalars move the exponential by less than this.
