@@ -18,7 +18,9 @@ if TYPE_CHECKING:
     from lmifir.io.taps import read_taps, write_taps
     from lmifir.operations.comparison import Comparison, compare
     from lmifir.operations.designing import design
+    from lmifir.operations.remez import remez
     from lmifir.operations.shortcuts import bandpass, bandstop, highpass, lowpass
+    from lmifir.operations.structured import halfband, hilbert, root_nyquist
     from lmifir.operations.verification import verify
     from lmifir.proof.certificate import Check
     from lmifir.results.types import Design, Verification
@@ -40,6 +42,8 @@ _HOMES = {
     "search.sampling": ("Sampled",),
     "results.types": ("Design", "Verification"),
     "operations.shortcuts": ("bandpass", "bandstop", "highpass", "lowpass"),
+    "operations.remez": ("remez",),
+    "operations.structured": ("halfband", "hilbert", "root_nyquist"),
     "operations.verification": ("verify",),
 }
 
@@ -64,13 +68,17 @@ __all__ = [
     "check",
     "compare",
     "design",
+    "halfband",
     "highpass",
+    "hilbert",
     "lmi",
     "load_spec",
     "lowpass",
     "minimum_phase",
     "read_response",
     "read_taps",
+    "remez",
+    "root_nyquist",
     "spectral_factor",
     "verify",
     "write_taps",

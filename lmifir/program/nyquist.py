@@ -128,7 +128,7 @@ class Equations:
             return None
         count = 1 + 2 * ((space.size - 1) // 2 // every) if space.seam else 1 + (space.size - 1) // every
         f = (np.arange(count) + 0.5) / count * (2 if space.seam else 1) / every
-        affine = frame.rows(sum(frame.nodes.basis(alias) for alias in aliases(space, every, f)))
+        affine = frame.rows(np.sum([frame.nodes.basis(alias) for alias in aliases(space, every, f)], axis=0))
         rows, size = affine[:, :-1], space.size
         turn, triangle = scipy.linalg.qr(rows[:, :size].T)
         origin = turn[:, :count] @ scipy.linalg.solve_triangular(triangle[:count], 1 - affine[:, -1], trans="T")

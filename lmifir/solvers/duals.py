@@ -102,4 +102,4 @@ def tangent_of(rows: Floats, constant: Floats, z: Floats) -> tuple[float, Floats
     """
     if not (length := float(np.linalg.norm(z[1:]))) > _NEGLIGIBLE:
         return None
-    return length / 2, np.linalg.lstsq(rows, -z[1:] / length - constant, rcond=1e-12)[0]
+    return length / 2, np.asarray(np.linalg.lstsq(rows, -z[1:] / length - constant, rcond=1e-12)[0], dtype=float)
