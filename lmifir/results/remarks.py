@@ -3,6 +3,8 @@
 import numpy as np
 
 from lmifir._types import Taps
+from lmifir.figures import at_most
+from lmifir.program.headroom import cap_advice, highest_bound_db
 from lmifir.proof.report import Findings, Peak
 from lmifir.spec import Spec, fields
 from lmifir.spec.fields import TABULATED_NAME
@@ -16,18 +18,6 @@ _NOTCH_DB = 25.0
 _SUPERDIRECTIVE_DB = 3.0
 """Weights with this much more energy than their beam has gain mostly cancel each other."""
 _POINTS_PER_TAP = 64
-
-
-def _highest_bound_db(spec: Spec, findings: Findings) -> float | None:
-    """The highest upper bound, the objective's included; for a passband with no ceiling, its own peak."""
-    levels = [band.highest_db for band, mask in zip(findings.bands, spec.mask, strict=True) if mask.max_db is None]
-    for limit in limits_of(spec):
-        if limit.side > 0 and limit.measure in ("point", "mean"):
-            level = float(limit.level_db(limit.knots()).max())
-            if limit.role == "objective":
-                level += (findings.objective_db or 0) / limit.weight
-            levels.append(level + (0 if limit.gain is None else findings.gains_db[limit.gain]))
-    return max(levels, default=None)
 
 
 def _unasked_notch(taps: Taps, spec: Spec, findings: Findings) -> list[str]:
@@ -49,18 +39,19 @@ def _unasked_notch(taps: Taps, spec: Spec, findings: Findings) -> list[str]:
         return []
     at = f[unseen][gain_db[unseen].argmin()]
     return [
-        f"the gain has a notch below {notch_db:.0f} dB at {at:.6g}, which the objective does not see: "
+        f"the gain has a notch below {at_most(notch_db, '.0f')} dB at {at:.6g}, which the objective does not see: "
         "if that matters, add a mask with min_db or a slope limit there, or allow a wider gap_db"
     ]
 
 
 def warnings_about(taps: Taps, spec: Spec, findings: Findings, gaps: tuple[Peak, ...]) -> list[str]:
-    highest, found = _highest_bound_db(spec, findings), []
+    highest, found = highest_bound_db(spec, findings), []
     for gap in gaps:
         if highest is not None and gap.peak_db > highest + _VISIBLE_DB:
             found.append(
-                f"the free gap {fields.span(gap.band)} peaks at {gap.peak_db:+.2f} dB at {gap.frequency:.6g}, "
-                f"above the highest bound of {highest:+.2f} dB: cap it with a mask if that matters"
+                f"the free gap {fields.span(gap.band)} peaks at {at_most(gap.peak_db, '+.2f')} dB at "
+                f"{gap.frequency:.6g}, above the highest bound of {at_most(highest, '+.2f')} dB: "
+                f"if that matters, {cap_advice(spec, findings)}"
             )
     found += _unasked_notch(taps, spec, findings)
     if spec.array is not None:

@@ -1,19 +1,22 @@
 """A proven infeasibility in the user's terms: which bands conflict, and by how much."""
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Mapping
 
 from lmifir._types import Band
 from lmifir.errors import InfeasibleError
+from lmifir.figures import at_least
 from lmifir.program.lowering import Lowering
+from lmifir.progress import Progress
 from lmifir.proof.certificate import Certificate
-from lmifir.search.evidence import Evidence, evidence_from, evidence_of, highest, sign_patterns
-from lmifir.search.feasibility import excludes
+from lmifir.proof.witness import Witness
+from lmifir.search.evidence import Evidence, evidence_from, highest
+from lmifir.search.refutation import Refutation, first_that_excludes, is_refuted_by_exchange, masks_of
 from lmifir.search.settings import Settings
-from lmifir.solvers.engines import EXCHANGE, engines_for
-from lmifir.spec import Spec, fields
-from lmifir.spec.limits import mask_limits, slope_limits
-from lmifir.spec.model import length_of
+from lmifir.solvers.engines import engines_for
+from lmifir.spec import Mask, Spec, fields
+from lmifir.spec.limits import mask_limits, passbands, signed_passbands, slope_limits
+from lmifir.spec.model import class_name, length_of
 
 _MOST_MISSING_DB = 1000.0
 _LONGEST_TRIMMED = 200
@@ -21,11 +24,37 @@ _MOST_TRIMMED = 8
 """Up to this many taps and masks, one more solve for each mask finds those that take no part in the conflict."""
 
 
+def infeasible(asked: Spec, refutation: Refutation, settings: Settings) -> InfeasibleError:
+    """`refutation` is for `asked` without its objective."""
+    spec = masks_of(asked) or asked
+    refutation = [_sharpened(spec, evidence, settings) for evidence in refutation]
+    missing, witness = min(map(_missing_db, refutation)), refutation[0].witness
+    used = _used(spec, refutation)
+    tables = _trimmed(spec, used, settings.progress) if witness.nodes else used
+    names = " and ".join(_named(name, band) for name, band in tables.items())
+    if witness.nodes:
+        unit = "elements" if spec.array else "taps"
+        message = (
+            f"no {class_name(spec)} of {length_of(spec)} {unit} meets {names}{' together' if len(tables) > 1 else ''}: "
+            f"at least {at_least(missing, '.3g')} dB is missing on every bound"
+            f"{'' if tables == used else ' of the whole spec'}. Add {unit}, widen a transition or loosen a bound"
+        )
+    elif len(witness.rows) == 1:
+        message = _at_a_forced_zero(spec, witness, names)
+    else:
+        message = (
+            f"no filter of any length meets {names}: at {witness.rows[0].position:.10g} the gain would have to be "
+            f"in two places, at least {at_least(2 * missing, '.3g')} dB apart. {_why_crossed(spec, tables)}"
+        )
+    certificate = Certificate(asked, "infeasible", missing_db=missing, witnesses=[e.witness for e in refutation])
+    return InfeasibleError(message, certificate.to_json(), tuple(tables.values()), missing)
+
+
 def _missing_db(evidence: Evidence) -> float:
     holds, high = evidence.contradiction.holds, 1e-5
     while high < _MOST_MISSING_DB and holds(loosened_db=high):
         high *= 2
-    return highest(lambda loosened: holds(loosened_db=loosened), high, high) or 0.0
+    return max(highest(lambda loosened: holds(loosened_db=loosened), high, high) or 0.0, 0.0)
 
 
 def _sharpened(spec: Spec, evidence: Evidence, settings: Settings) -> Evidence:
@@ -39,75 +68,75 @@ def _sharpened(spec: Spec, evidence: Evidence, settings: Settings) -> Evidence:
         solution = engines_for(program, settings.engine, quick=True)[0].solve(program, settings.progress)
     except ArithmeticError:
         return evidence
-    better = next(filter(excludes, evidence_from(lowering, program, solution, settings.progress)), evidence)
-    return max(evidence, better, key=_missing_db)
+    better = first_that_excludes(lowering, evidence_from(lowering, program, solution, settings.progress))
+    return max(evidence, better or evidence, key=_missing_db)
 
 
-def _is_refuted(spec: Spec, settings: Settings) -> bool:
-    """Whether the exchange alone proves these masks infeasible."""
-    for signs in sign_patterns(spec):
-        lowering = Lowering(spec, length_of(spec) or 1, signs)
-        try:
-            dual = EXCHANGE.solve(dataclasses.replace(lowering.program("margin"), enough=0), settings.progress).dual
-        except ArithmeticError:
-            return False
-        if not (dual and excludes(evidence_of(lowering, dual))):
-            return False
-    return True
+def _table_of(label: str) -> str:
+    return " ".join(label.split()[:2])
 
 
-def _conflicting(spec: Spec, refutation: Sequence[Evidence], settings: Settings) -> dict[str, Band]:
-    """The tables of the spec that the proof needs, by name. A mask is left out if the others are refuted without it."""
-    used: set[str | None] = set()
+def _named(table: str, band: Band) -> str:
+    if table == "max_energy_db":
+        return table
+    return f"{'transition_max_db on' if table.startswith('transition') else table} {fields.span(band)}"
+
+
+def _used(spec: Spec, refutation: Refutation) -> dict[str, Band]:
+    """The tables of the spec that the proof needs, by name.
+
+    Witnesses assume one sign over each passband. Where the tables that they weigh do not tie their own signs together,
+    the other floors of that passband do, so those are needed too.
+    """
+    labels: set[str | None] = set()
     for evidence in refutation:
-        used |= {label for label, weight in evidence.contradiction.weights().items() if weight > 0}
-        used |= {row.limit for row in evidence.witness.rows if row.multiplier}
-    labelled = [(lim.label, lim.band) for lim in mask_limits(spec)] + [(s.label, s.band) for s in slope_limits(spec)]
-    tables = {" ".join(label.split()[:2]): band for label, band in labelled if label in used}
-    masks = {f"mask {k}": mask for k, mask in enumerate(spec.mask, 1)}
-    if not refutation[0].witness.nodes or (length_of(spec) or 0) > _LONGEST_TRIMMED or len(masks) > _MOST_TRIMMED:
+        labels |= {label for label, weight in evidence.contradiction.weights().items() if weight > 0}
+        labels |= {row.limit for row in evidence.witness.rows if row.multiplier}
+    used, limits, slopes = {_table_of(label) for label in labels if label}, mask_limits(spec), slope_limits(spec)
+    for low, high in signed_passbands(spec) if refutation[0].witness.nodes else ():
+        floors = [limit for limit in limits if limit.side < 0 and low <= limit.band[0] <= high]
+        held = passbands(limit for limit in floors if _table_of(limit.label) in used)
+        sloped = [slope.band for slope in slopes if _table_of(slope.label) in used and low <= slope.band[0] <= high]
+        if len(held) > 1 or not all(held and held[0][0] <= a and b <= held[0][1] for a, b in sloped):
+            used |= {_table_of(limit.label) for limit in floors}
+    bands = {_table_of(limit.label): limit.band for limit in limits} | {_table_of(s.label): s.band for s in slopes}
+    return {table: band for table, band in bands.items() if table in used}
+
+
+def _trimmed(spec: Spec, tables: dict[str, Band], progress: Progress) -> dict[str, Band]:
+    """Without each table that the other masks are refuted without."""
+    numtaps = length_of(spec) or 0
+    if numtaps > _LONGEST_TRIMMED or len(spec.mask) > _MOST_TRIMMED:
         return tables
+    # The gaps stay where they are when a mask is left out.
+    masks = {name: Mask(band, max_db=spec.transition_max_db) for name, band in tables.items() if "transition" in name}
+    masks |= {f"mask {k}": mask for k, mask in enumerate(spec.mask, 1)}
     for name in reversed(list(tables)):
         rest = {other: band for other, band in tables.items() if other != name and other in masks}
         kept = [masks[other] for other in rest]
-        if any(mask.min_db is not None for mask in kept) and (len(kept) > 1 or name not in masks):
-            trimmed = dataclasses.replace(spec, mask=kept, slope=(), max_energy_db=None)
-            tables = rest if name in tables and _is_refuted(trimmed, settings) else tables
+        if name in tables and kept and (spec.nyquist or any(mask.min_db is not None for mask in kept)):
+            fewer = dataclasses.replace(spec, mask=kept, slope=(), max_energy_db=None, transition_max_db=None)
+            tables = rest if is_refuted_by_exchange(fewer, numtaps, progress) else tables
     return tables
 
 
-def infeasible(asked: Spec, refutation: Sequence[Evidence], settings: Settings) -> InfeasibleError:
-    """`refutation` is for `asked` without its objective."""
-    spec = dataclasses.replace(asked, minimize=None)
-    refutation = [_sharpened(spec, evidence, settings) for evidence in refutation]
-    missing, tables = min(map(_missing_db, refutation)), _conflicting(spec, refutation, settings)
-    names = " and ".join(
-        name if name == "max_energy_db" else f"{name} {fields.span(band)}" for name, band in tables.items()
-    )
-    witness, unit = refutation[0].witness, "elements" if spec.array else "taps"
-    if witness.nodes:
-        message = (
-            f"no filter of {length_of(spec)} {unit} meets {names}{' together' if len(tables) > 1 else ''}: "
-            f"at least {missing:.3g} dB is missing on every bound. Add {unit}, widen a transition or loosen a bound"
+def _at_a_forced_zero(spec: Spec, witness: Witness, names: str) -> str:
+    if witness.rows[0].position == 0:
+        return (
+            f'antisymmetric taps have no gain at DC, where {names} needs some. Start above 0, or use phase = "linear"'
         )
-    elif len(witness.rows) == 1:
-        message = (
-            f"symmetric taps of even length have no gain at Nyquist, where {names} needs some. "
-            'Use an odd numtaps, or phase = "minimum"'
+    taps, own, other = ("symmetric", "even", "odd") if spec.phase == "linear" else ("antisymmetric", "odd", "even")
+    way = f"Use an {other} numtaps" if length_of(spec) else f'Use lengths = "{other}"'
+    return f'{taps} taps of {own} length have no gain at Nyquist, where {names} needs some. {way}, or phase = "minimum"'
+
+
+def _why_crossed(spec: Spec, tables: Mapping[str, Band]) -> str:
+    if max(band[0] for band in tables.values()) <= min(band[1] for band in tables.values()):
+        is_cap = any(name.startswith("transition") for name in tables)
+        return "Raise transition_max_db" if is_cap else "Leave a transition band between them"
+    if spec.array:
+        return (
+            f"At a spacing of {spec.array.spacing:g} wavelengths those angles have the same gain (a grating lobe): "
+            "reduce the spacing, or leave the lobe out of the mask"
         )
-    else:
-        overlap = max(band[0] for band in tables.values()) <= min(band[1] for band in tables.values())
-        cause = "Leave a transition band between them"
-        if not overlap and spec.array:
-            cause = (
-                f"At a spacing of {spec.array.spacing:g} wavelengths those angles have the same gain (a grating lobe): "
-                "reduce the spacing, or leave the lobe out of the mask"
-            )
-        elif not overlap:
-            cause = "-fs/2 and fs/2 are the same frequency"
-        message = (
-            f"no filter of any length meets {names}: at {witness.rows[0].position:.10g} the gain would have to be "
-            f"in two places, {2 * missing:.3g} dB apart. {cause}"
-        )
-    certificate = Certificate(asked, "infeasible", missing_db=missing, witnesses=[e.witness for e in refutation])
-    return InfeasibleError(message, certificate.to_json(), tuple(tables.values()), missing)
+    return "-fs/2 and fs/2 are the same frequency"

@@ -1,26 +1,25 @@
-"""Whether a mask can be met at one length: proven taps, a proven no, or neither."""
+"""Whether a mask can be met at one length: proven taps, a proven no, or neither. `PLAN` lists the remedies."""
 
 import dataclasses
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
-
-import numpy as np
+from functools import cached_property
 
 from lmifir.program.corridor import Survey
 from lmifir.program.lowering import Lowering
-from lmifir.program.model import Dual, Multiplier, Program, Solution
-from lmifir.program.pinch import crossings
-from lmifir.proof.farkas import covers_every_sign
-from lmifir.search.evidence import Evidence, evidence_from, evidence_of, exact_arithmetic_evidence, sign_patterns
-from lmifir.search.lengths import Family
-from lmifir.search.realization import Candidate, leans_on_cap, peak_of, solve_and_realize
+from lmifir.search.evidence import Evidence, evidence_from, exact_arithmetic_evidence, sign_patterns
+from lmifir.search.lengths import Family, WarmStarts
+from lmifir.search.plan import Plan, Remedy, Search, Trial
+from lmifir.search.realization import Candidate, peak_of, solve_and_realize
+from lmifir.search.refutation import Refutation, at_one_frequency, by_exchange, first_that_excludes, refutation_from
 from lmifir.search.settings import Settings
-from lmifir.solvers.engines import EXCHANGE, Engine, engines_for
+from lmifir.solvers.engines import EXCHANGE, Engine
 from lmifir.spec import Spec
 
 _TAME_CAPS = (1.0, 10.0, 1e3, 1e6)
 """Ceilings tried in free gaps, over the highest level of the spec, before a wild filter is accepted."""
+_FINE, _COARSE = 1e-6, 0.01
+"""How closely the masks' widening is wanted where its sign decides, and where there is room to spare."""
 
 
 @dataclass(frozen=True)
@@ -28,97 +27,138 @@ class Verdict:
     """At most one of a candidate and a refutation is there."""
 
     candidate: Candidate | None = None
-    refutation: Sequence[Evidence] = ()
+    refutation: Refutation = ()
     capped: bool = False
     """Undecided because any filter that meets the mask has more gain in a free gap than float64 taps can carry."""
 
 
-def excludes(evidence: Evidence | None) -> bool:
-    """Whether it refutes the masks alone: at so high an objective, the objective's limits say nothing."""
-    return evidence is not None and evidence.contradiction.holds(objective_db=1e6)
-
-
-def crossed_masks(spec: Spec) -> Evidence | None:
-    """A frequency at which the masks contradict each other, whatever the length."""
-    lowering = Lowering(dataclasses.replace(spec, max_energy_db=None) if spec.mask else spec, 1, sign_patterns(spec)[0])
-    program = lowering.program("missing")
-    found = (evidence_of(lowering, dual) for dual in crossings(program, program.start))
-    return next(filter(excludes, found), None)
-
-
-def vanishing_gain(spec: Spec, numtaps: int) -> Evidence | None:
-    """Symmetric taps of even length are zero at Nyquist."""
-    if spec.phase != "linear" or numtaps % 2:
-        return None
-    lowering = Lowering(spec, numtaps, sign_patterns(spec)[0])
-    evidence = evidence_of(lowering, Dual(np.empty(0), (Multiplier(-1.0, 1.0),)))
-    return evidence if excludes(evidence) else None
-
-
-def decide(spec: Spec, numtaps: int, settings: Settings, *, quick: bool = False) -> Verdict:
+def decide(
+    spec: Spec, numtaps: int, settings: Settings, starts: WarmStarts | None = None, *, quick: bool = False
+) -> Verdict:
     """`spec` has no objective. With `quick`, any proven taps will do, and the fastest engine goes first."""
-    if evidence := crossed_masks(spec) or vanishing_gain(spec, numtaps):
-        return Verdict(refutation=[evidence])
-    refutation: list[Evidence] = []
-    capped = False
+    if refutation := at_one_frequency(spec, numtaps):
+        return Verdict(refutation=refutation)
+    verdicts = []
     for signs in sign_patterns(spec):
-        verdict = decide_signed(Lowering(spec, numtaps, signs), settings, quick=quick)
-        if verdict.candidate:
-            return verdict
-        refutation += verdict.refutation
-        capped |= verdict.capped
-    covered = covers_every_sign(spec, [evidence.witness.signs for evidence in refutation])
-    return Verdict(refutation=refutation) if covered else Verdict(capped=capped)
+        verdicts.append(decide_signed(Lowering(spec, numtaps, signs), settings, starts, quick=quick))
+        if verdicts[-1].candidate:
+            return verdicts[-1]
+    refutation = refutation_from(spec, (evidence for verdict in verdicts for evidence in verdict.refutation))
+    return Verdict(None, refutation, not refutation and any(verdict.capped for verdict in verdicts))
 
 
-def decide_signed(lowering: Lowering, settings: Settings, *, quick: bool = False) -> Verdict:
-    numtaps, progress = lowering.numtaps, settings.progress
-    family = Family(lowering, lambda one: dataclasses.replace(one.program("margin"), largest_cap=1.0, tolerance=0.01))
-    program = dataclasses.replace(lowering.program("margin"), tolerance=1e-6)
-    engines = engines_for(program, settings.engine, quick=quick or -1 in lowering.signs)
-    if (roomy := family.is_roomy()) and (candidate := family.padded_design(settings)):
-        return Verdict(candidate)
-    for engine in engines:
-        solution, candidate = solve_and_realize(lowering, program, engine, numtaps, progress, usable_below=0)
-        if solution is not None and (solution.state.level > 0 or solution.status == "infeasible"):
-            is_capped = leans_on_cap(program, solution)
-            found = evidence_from(lowering, program, solution, progress, thorough=not is_capped)
-            evidence = next(filter(excludes, found), None)
-            if evidence is None and is_capped:
-                evidence = exact_arithmetic_evidence(lowering, dataclasses.replace(program, enough=0), progress)
-            if evidence and excludes(evidence):
-                return Verdict(refutation=[evidence])
-            if is_capped:
-                return Verdict(capped=True)
-        elif not (candidate and quick) and (not candidate or _is_wild(program, solution)):
-            if not roomy and (solution is None or solution.status == "floor"):
-                roomy, padded = True, family.padded_design(settings)
-                if padded:
-                    return Verdict(padded)
-            candidate = _tamed(lowering, program, engine, settings) or candidate
-        if candidate:
-            return Verdict(candidate)
-    if (program.is_pointwise and EXCHANGE in engines) or not lowering.spec.mask:
-        return Verdict()
-    # Far from feasible, the SDP can lose its way where the masks alone are quickly refuted.
-    masks = dataclasses.replace(lowering.spec, slope=(), max_energy_db=None)
-    verdict = decide_signed(
-        dataclasses.replace(lowering, spec=masks), dataclasses.replace(settings, engine=EXCHANGE), quick=True
-    )
-    return Verdict(refutation=verdict.refutation)
+def decide_signed(
+    lowering: Lowering, settings: Settings, starts: WarmStarts | None = None, *, quick: bool = False
+) -> Verdict:
+    """The verdict for one pattern of signs."""
+    decision = PLAN.follow(Decision(lowering, settings, starts or WarmStarts(), quick=quick))
+    return Verdict(decision.candidate, [decision.evidence] if decision.evidence else (), decision.is_capped)
 
 
-def _is_wild(program: Program, solution: Solution | None) -> bool:
-    return solution is None or (
-        peak_of(program, solution) > Survey(program).landmarks(dataclasses.replace(solution.state, level=0)).top
-    )
+class Decision(Search):
+    """The search for the least widening of the masks. At or below zero, they are met."""
+
+    def __init__(self, lowering: Lowering, settings: Settings, starts: WarmStarts, *, quick: bool) -> None:
+        program = dataclasses.replace(lowering.program("margin"), tolerance=_FINE)
+        super().__init__(lowering, program, settings, quick=quick)
+        self.starts = starts
+        self.evidence: Evidence | None = None
+
+    @cached_property
+    def family(self) -> Family:
+        return Family.up_to(
+            self.lowering, lambda one: dataclasses.replace(one.program("margin"), largest_cap=1.0, tolerance=_COARSE)
+        )
+
+    @property
+    def seems_infeasible(self) -> bool:
+        solution = self.last.solution if self.trials else None
+        return solution is not None and (solution.state.level > 0 or solution.status == "infeasible")
+
+    @property
+    def is_capped(self) -> bool:
+        return self.evidence is None and self.seems_infeasible and self.last.is_capped
+
+    @property
+    def is_over(self) -> bool:
+        return self.candidate is not None or self.evidence is not None or self.is_capped
+
+    def solve(self, engine: Engine) -> None:
+        lowering = self.lowering
+        program = self.starts.applied(lowering, self.program) if engine == EXCHANGE else self.program
+        solution, self.candidate = solve_and_realize(lowering, program, engine, lowering.numtaps, self.progress, 0)
+        self.trials.append(Trial(self.program, engine, solution, self.candidate))
+        self.starts.keep(lowering, solution)
 
 
-def _tamed(lowering: Lowering, program: Program, engine: Engine, settings: Settings) -> Candidate | None:
-    if not any(bound.role == "cap" for bound in program.bounds):
-        return None
-    for cap in _TAME_CAPS:
+def has_spare_taps(decision: Decision) -> bool:
+    return decision.family.is_roomy()
+
+
+def met_the_floor_or_broke_down(decision: Decision) -> bool:
+    return decision.last.status in ("floor", "breakdown") and taps_are_missing_or_wild(decision)
+
+
+def pad_fewer_taps(decision: Decision) -> None:
+    decision.candidate = decision.family.padded_design(decision.settings) or decision.candidate
+
+
+def seems_infeasible(decision: Decision) -> bool:
+    return decision.seems_infeasible
+
+
+def refute_by_the_dual(decision: Decision) -> None:
+    """The usual way to a refutation."""
+    lowering, last = decision.lowering, decision.last
+    found = evidence_from(lowering, last.program, last.answer, decision.progress, thorough=not last.is_capped)
+    decision.evidence = first_that_excludes(lowering, found)
+
+
+def cap_spoils_the_dual(decision: Decision) -> bool:
+    return decision.is_capped
+
+
+def refute_without_the_cap(decision: Decision) -> None:
+    lowering, program = decision.lowering, dataclasses.replace(decision.program, enough=0)
+    decision.evidence = first_that_excludes(lowering, [exact_arithmetic_evidence(lowering, program, decision.progress)])
+
+
+def taps_are_missing_or_wild(decision: Decision) -> bool:
+    """Wild taps have more gain in a free gap than the masks allow anywhere."""
+    if decision.candidate is None:
+        return not decision.seems_infeasible
+    if decision.quick or decision.candidate is not decision.last.candidate:
+        return False
+    program, solution = decision.program, decision.last.answer
+    return peak_of(program, solution) > Survey(program).landmarks(dataclasses.replace(solution.state, level=0)).top
+
+
+def lower_the_cap(decision: Decision) -> None:
+    lowering, program, engine = decision.lowering, decision.program, decision.last.engine
+    for cap in _TAME_CAPS if any(bound.role == "cap" for bound in program.bounds) else ():
         capped = dataclasses.replace(program, largest_cap=math.sqrt(cap) if program.amplitude else cap, enough=0)
-        if candidate := solve_and_realize(lowering, capped, engine, lowering.numtaps, settings.progress, 0)[1]:
-            return candidate
-    return None
+        if candidate := solve_and_realize(lowering, capped, engine, lowering.numtaps, decision.progress, 0)[1]:
+            decision.candidate = candidate
+            return
+
+
+def exchange_has_not_run(decision: Decision) -> bool:
+    """Far from feasible, a conic solver can lose its way."""
+    return not decision.is_over and EXCHANGE not in decision.engines and bool(decision.lowering.spec.mask)
+
+
+def refute_the_bands_alone(decision: Decision) -> None:
+    bands = dataclasses.replace(decision.lowering.spec, slope=(), max_energy_db=None)
+    decision.evidence = by_exchange(dataclasses.replace(decision.lowering, spec=bands), decision.progress)
+
+
+PLAN = Plan[Decision](
+    before=(Remedy(pad_fewer_taps, when=has_spare_taps),),
+    after_each_solve=(
+        Remedy(refute_by_the_dual, when=seems_infeasible),
+        Remedy(refute_without_the_cap, when=cap_spoils_the_dual),
+        Remedy(pad_fewer_taps, when=met_the_floor_or_broke_down, once=True),
+        Remedy(lower_the_cap, when=taps_are_missing_or_wild),
+    ),
+    at_last=(Remedy(refute_the_bands_alone, when=exchange_has_not_run),),
+)

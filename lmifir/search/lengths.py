@@ -1,9 +1,12 @@
 """The search for the least length at which a program reaches a level. It proves nothing; it tells where to look."""
 
+import bisect
+import contextlib
 import dataclasses
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +14,7 @@ from lmifir.program.estimate import Transitions
 from lmifir.program.lowering import Lowering
 from lmifir.program.model import Program, Solution
 from lmifir.progress import Progress
+from lmifir.search.bracketing import Reading, least_reached
 from lmifir.search.realization import Candidate, solve_and_realize
 from lmifir.search.settings import Settings
 from lmifir.solvers import exchange
@@ -20,12 +24,34 @@ _NEAR_FLOOR_DB = 40.0
 """Up to -180 dB, a peak or an energy counts as at the floor."""
 _ROOMY = 1.3
 """A filter this much longer than Kaiser's rule asks is first tried shorter."""
+_DOUBT = 0.05
+"""A rough level may be too low by this share of the corridor's width."""
+_SLACK = 0.05
+"""The share of taps to spare with which a filter is padded: the fewest are not worth more solves."""
+_PADDING_TRIES = 3
 
 
 def near_floor_db(lowering: Lowering, program: Program) -> float:
     """An objective below this is as low as float64 taps can be relied on to hold."""
     level = program.floor + _NEAR_FLOOR_DB if program.origin is None else program.widened(program.floor, 80)
     return level + lowering.level_offset_db()
+
+
+class WarmStarts:
+    """The answers of a search so far, from which the exchange starts at the next length or edge."""
+
+    def __init__(self) -> None:
+        self._answers: dict[tuple[int, ...], dict[int, Solution]] = {}
+
+    def keep(self, lowering: Lowering, solution: Solution | None) -> None:
+        if solution is not None and solution.status == "solved":
+            self._answers.setdefault(lowering.signs, {})[lowering.numtaps] = solution
+
+    def applied(self, lowering: Lowering, program: Program) -> Program:
+        """The program with the answer of the nearest length as its guess."""
+        answers = self._answers.get(lowering.signs, {})
+        nearest = min(answers, key=lambda numtaps: abs(numtaps - lowering.numtaps), default=0)
+        return dataclasses.replace(program, guess=answers.get(nearest))
 
 
 def rough_level(program: Program, progress: Progress) -> tuple[float | None, Solution | None]:
@@ -44,90 +70,101 @@ def _level_of(program: Program, solution: Solution) -> float:
     return {"infeasible": math.inf, "floor": program.floor}.get(solution.status, solution.state.level)
 
 
+def _is_guided(program: Program) -> bool:
+    """Whether the exchange sees the whole program, if guides stand in for the energies that are minimized."""
+    rest = tuple(average for average in program.averages if not (average.factor.rate and average.side > 0))
+    return not EXCHANGE.objection(dataclasses.replace(program, averages=rest))
+
+
+def reading_of(lowering: Lowering, program: Program, target: float, starts: WarmStarts, progress: Progress) -> Reading:
+    """Whether the program seems to reach `target`. Its shortfall is in degrees by Kaiser's rule, if that applies."""
+    level, solution = rough_level(starts.applied(lowering, program), progress)
+    starts.keep(lowering, solution)
+    if level is None or (level <= target and not _is_guided(program)):
+        level = None
+        with contextlib.suppress(ArithmeticError):
+            if program.space.size <= GRAM.largest:
+                level = _level_of(program, GRAM.solve(dataclasses.replace(program, guess=solution), progress))
+    elif not program.averages and target > program.floor and 0 <= target - level < _DOUBT * program.unit(target):
+        with contextlib.suppress(ArithmeticError):
+            solution = EXCHANGE.solve(dataclasses.replace(program, guess=solution), progress)
+            level = _level_of(program, solution)
+            starts.keep(lowering, solution)
+    if level is None or not program.floor < level < math.inf:
+        # A breakdown comes from too many taps far more often than from too few.
+        return Reading(level != math.inf)
+    rule = Transitions(program)
+    return Reading(level <= target, rule.degree(target) - rule.degree(level) or level - target)
+
+
 @dataclass(frozen=True)
 class Family:
-    """One program at every length. With linear phase, only the lengths of one parity."""
+    """One program at each of some lengths, along which more taps never do worse."""
 
     lowering: Lowering
     program: Callable[[Lowering], Program]
+    lengths: range
+    starts: WarmStarts = field(default_factory=WarmStarts)
 
-    @property
-    def step(self) -> int:
-        return 2 if self.lowering.amplitude else 1
+    @staticmethod
+    def up_to(lowering: Lowering, program: Callable[[Lowering], Program]) -> "Family":
+        """The lengths that zeros can pad to the lowering's own."""
+        numtaps, step = lowering.numtaps, lowering.taps.step
+        first = next(n for n in lowering.taps.first_lengths if (numtaps - n) % step == 0)
+        return Family(lowering, program, range(first, numtaps + 1, step))
 
     def at(self, numtaps: int) -> tuple[Lowering, Program]:
         lowering = dataclasses.replace(self.lowering, numtaps=numtaps)
         return lowering, self.program(lowering)
 
-    def rounded(self, numtaps: float) -> int:
-        """The next length of the family."""
-        first = 2 - self.lowering.numtaps % 2 if self.step == 2 else 1
-        return first + self.step * max(0, math.ceil((numtaps - first) / self.step))
+    @cached_property
+    def _shortest(self) -> Program:
+        return self.at(self.lengths[0])[1]
+
+    def _count(self, numtaps: float) -> int:
+        """The place, from 1, of the first length with so many taps, or else of the last."""
+        return min(bisect.bisect_left(self.lengths, numtaps) + 1, len(self.lengths))
 
     def estimate(self, level: float) -> float:
-        return 1 + self.step * Transitions(self.at(self.rounded(1))[1]).degree(level)
+        """The length that Kaiser's rule asks for; 1 if there is no transition."""
+        return 1 + self.lowering.taps.step * Transitions(self._shortest).degree(level)
 
-    def _level_at(self, numtaps: int, target: float, progress: Progress) -> float | None:
-        """Roughly the least level; None after a breakdown."""
-        program = self.at(numtaps)[1]
-        level, guess = rough_level(program, progress)
-        is_guided = all(average.factor.rate and average.side > 0 for average in program.averages)
-        if level is not None and (level > target or (is_guided and not program.slopes and not program.start.gains)):
-            return level
-        try:
-            return _level_of(program, GRAM.solve(dataclasses.replace(program, guess=guess), progress))
-        except ArithmeticError:
-            return None
+    def reading(self, numtaps: int, target: float, progress: Progress) -> Reading:
+        progress.step(f"trying {numtaps} taps")
+        return reading_of(*self.at(numtaps), target, self.starts, progress)
 
-    def least_length(self, target: float, longest: int, progress: Progress, slack: float = 0.0) -> int | None:
-        """The least length that seems to reach `target`, to within the share `slack`; None if `longest` does not.
+    def least_length(self, target: float, progress: Progress, first: float = 0, slack: float = 0.0) -> int | None:
+        """The least length that seems to reach `target`, to within the share `slack`; None if the longest does not.
 
-        Kaiser's rule turns each level into the taps that are missing or spare. Until the answer is bracketed the
-        strides at least double, and after that every other step bisects.
+        The first to be tried is `first`, or else the estimate.
         """
-        longest = self.rounded(longest + 1) - self.step
-        short, enough = self.rounded(1) - self.step, None
         wanted = self.estimate(target)
-        numtaps, stride, bisecting = min(self.rounded(wanted), longest), 0.0, False
-        while numtaps > short:
-            progress.step(f"trying {numtaps} taps")
-            level = self._level_at(numtaps, target, progress)
-            # A breakdown comes from too many taps far more often than from too few.
-            reached = level is None or level <= target
-            short, enough = (short, numtaps) if reached else (numtaps, enough)
-            if enough is not None and enough - short <= max(self.step, slack * enough):
-                break
-            move = abs(wanted - self.estimate(level)) if level is not None and math.isfinite(level) else 0.0
-            if short > 0 and enough is not None:
-                guess = numtaps + (-move if reached else move)
-                bisecting = not bisecting if move and short < guess < enough else True
-                guess = (short + enough) / 2 if bisecting else guess
-            else:
-                stride = max(2 * stride, move or numtaps / 4, self.step, slack * numtaps)
-                guess = max(numtaps - stride, numtaps / 2) if reached else numtaps + min(stride, numtaps + 8)
-                bisecting = True
-            ceiling = longest if enough is None else enough - self.step
-            numtaps = min(max(self.rounded(guess - self.step / 2), short + self.step), ceiling)
-        return enough
+        count = least_reached(
+            lambda count: self.reading(self.lengths[count - 1], target, progress),
+            len(self.lengths),
+            self._count(first or wanted),
+            self.lengths.step / self.lowering.taps.step if wanted > 1 else None,
+            slack,
+        )
+        return count and self.lengths[count - 1]
 
     def is_roomy(self) -> bool:
         """Whether the length looks far more than the floor needs."""
-        program = self.at(self.rounded(1))[1]
+        program = self._shortest
         needed = self.estimate(program.floor)
         is_known = not program.follows_corners and (needed > 1 or not len(program.corners))
         return is_known and self.lowering.numtaps > _ROOMY * needed + 2
 
     def padded_design(self, settings: Settings) -> Candidate | None:
         """Proven taps at the floor from as few as reach it, padded with zeros: more would only be ill-conditioned."""
-        longest, progress = self.lowering.numtaps, settings.progress
-        floor = self.at(self.rounded(1))[1].floor
-        numtaps = self.least_length(floor, longest, progress, slack=0.05)
-        for _ in range(3):
+        longest, progress, floor = self.lengths[-1], settings.progress, self._shortest.floor
+        numtaps = self.least_length(floor, progress, slack=_SLACK)
+        for _ in range(_PADDING_TRIES):
             if numtaps is None:
                 break
             lowering, program = self.at(numtaps)
             engines = engines_for(program, settings.engine)[:2]
-            if settings.engine is None and program.averages and all(a.factor.rate for a in program.averages):
+            if settings.engine is None and program.averages and _is_guided(program):
                 # At the floor an energy need not be least, so its guides may stand in for it.
                 engines.insert(0, EXCHANGE)
             for engine in engines:
@@ -137,5 +174,5 @@ class Family:
                     return candidate
                 if solution and solution.state.level > usable:
                     break
-            numtaps = min(longest, self.rounded(1.05 * numtaps + 1)) if numtaps < longest else None
+            numtaps = self.lengths[self._count((1 + _SLACK) * numtaps + 1) - 1] if numtaps < longest else None
         return None
