@@ -14,12 +14,12 @@ from lmifir.search.farthest import farthest
 from lmifir.search.feasibility import decide
 from lmifir.search.optimum import held_by_gaps, optimize
 from lmifir.search.realization import Candidate
-from lmifir.search.refutation import Refutation, at_one_frequency, masks_of
+from lmifir.search.refutation import Refutation, at_one_frequency
 from lmifir.search.settings import Settings
 from lmifir.search.shortest import shortest
 from lmifir.spec import Spec
 from lmifir.spec.edges import MovingEdge, moving_edge
-from lmifir.spec.limits import objective_limits
+from lmifir.spec.limits import masks_of, objective_limits
 from lmifir.spec.model import class_name, length_of
 
 
@@ -81,7 +81,7 @@ def _optimum(spec: Spec, numtaps: int, settings: Settings) -> Outcome:
 
 
 def _edge(moving: MovingEdge, numtaps: int, settings: Settings) -> Outcome:
-    verdict = decide(moving.at(moving.start), numtaps, settings, quick=True)
+    verdict = decide(masks_of(moving.spec) or moving.spec, numtaps, settings, quick=True)
     if verdict.candidate is None:
         raise _no_filter(moving.spec, numtaps, verdict.refutation, settings)
     end = farthest(moving, numtaps, verdict.candidate, settings)

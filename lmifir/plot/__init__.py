@@ -1,16 +1,18 @@
 """Pictures of results. Nothing here calls `show`, changes matplotlib's settings or needs a display."""
 
 import io
-import warnings
-from collections.abc import Callable, Sequence
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
-from matplotlib import rc_context
+from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from lmifir.plot import equalizers, masks, patterns, structure
 from lmifir.plot.subject import Subject, subject_of
+from lmifir.process import own_warnings
 from lmifir.spec import fields
 
 
@@ -40,6 +42,7 @@ _HEIGHTS = {"response": 3.9, "zeros": 3.4}
 """In inches. Other panels are lower."""
 _FILE_SETTINGS: Any = {"pdf.fonttype": 42, "svg.hashsalt": "lmifir"}
 """Publishers refuse the default Type 3 fonts. With a fixed salt and no date, one result always gives one file."""
+_SAVING = threading.Lock()
 _UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
@@ -77,11 +80,25 @@ def draw(result: Any, ax: Axes | None, view: str) -> Axes:
     return _fill(pyplot.figure(layout="constrained"), subject, views)
 
 
+@contextmanager
+def _file_settings() -> Iterator[None]:
+    """Matplotlib has one set of settings for all threads, so files are saved one at a time.
+
+    `rc_context` would restore every setting, and so undo what another thread has set meanwhile.
+    """
+    with _SAVING:
+        before: Any = {key: rcParams[key] for key in _FILE_SETTINGS}
+        rcParams.update(_FILE_SETTINGS)
+        try:
+            yield
+        finally:
+            rcParams.update(before)
+
+
 def render(result: Any, file_format: str, more_views: Sequence[str] = ()) -> bytes:
     """The overview of a result, as the bytes of a file."""
     subject, figure, buffer = subject_of(result), Figure(layout="constrained"), io.BytesIO()
     _fill(figure, subject, [*_overview(subject), *dict.fromkeys(more_views)])
-    with warnings.catch_warnings(), rc_context(_FILE_SETTINGS):
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    with own_warnings("ignore", "Glyph .* missing"), _file_settings():
         figure.savefig(buffer, format=file_format, dpi=200, metadata=_UNDATED.get(file_format))
     return buffer.getvalue()

@@ -9,6 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lmifir._types import Band, Floats, Taps
+from lmifir.figures import at_most
+from lmifir.results.summary import edge_text, objective_text
 from lmifir.spec import Curve, Spec
 from lmifir.spec.edges import plain_spec
 from lmifir.spec.limits import Limit, limits_of, mask_limits, passbands
@@ -122,9 +124,11 @@ def subject_of(result: Any) -> Subject:
     if getattr(result, "bits", None):
         title += f" of {result.bits} bits"
     if result.objective_db is not None:
-        title += f", {spec.minimize and spec.minimize.kind.replace('_', ' ')} {result.objective_db:.3f} dB"
+        objective = objective_text(spec, result.objective_db, at_most, ".3f")
+        title += f", {spec.minimize and spec.minimize.kind.replace('_', ' ')} {objective} dB"
     if getattr(result, "edge", None) is not None:
-        title += f", {result.spec.minimize.kind.replace('_', ' ')} {result.edge:.6g}"
+        edge = edge_text(result.spec, result.edge, ".6g", is_met=True)
+        title += f", {result.spec.minimize.kind.replace('_', ' ')} {edge}"
     broken = [check.worst_frequency for check in (*result.bands, *result.limits) if check.passed is False]
     return Subject(
         spec,

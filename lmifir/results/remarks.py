@@ -8,7 +8,8 @@ from lmifir.program.headroom import cap_advice, highest_bound_db
 from lmifir.proof.report import Findings, Peak
 from lmifir.spec import Spec, fields
 from lmifir.spec.fields import TABULATED_NAME
-from lmifir.spec.limits import EQUALITY_TOLERANCE_DB, is_equality, limits_of, mask_limits, objective_limits
+from lmifir.spec.limits import EQUALITY_TOLERANCE_DB, equality_reach_text, limits_of, mask_limits, objective_limits
+from lmifir.spec.minimize import FIT_KINDS
 from lmifir.spec.model import curves_of, whole_range
 
 _VISIBLE_DB = 1e-3
@@ -23,7 +24,12 @@ _POINTS_PER_TAP = 64
 def _unasked_notch(taps: Taps, spec: Spec, findings: Findings) -> list[str]:
     """An equalizer may notch outside its bands, and inside an average, without the objective seeing it."""
     goal = spec.minimize
-    if goal is None or spec.fs is None or not (goal.responses or goal.kind == "band_average"):
+    if (
+        goal is None
+        or spec.fs is None
+        or goal.kind not in FIT_KINDS
+        or not (goal.responses or goal.kind == "band_average")
+    ):
         return []
     f = np.fft.fftfreq(_POINTS_PER_TAP * len(taps), 1 / spec.fs)
     gain_db = 20 * np.log10(abs(np.fft.fft(taps, len(f))) + 1e-300)
@@ -48,9 +54,10 @@ def warnings_about(taps: Taps, spec: Spec, findings: Findings, gaps: tuple[Peak,
     highest, found = highest_bound_db(spec, findings), []
     for gap in gaps:
         if highest is not None and gap.peak_db > highest + _VISIBLE_DB:
+            form = "+.2f" if gap.peak_db > highest + 20 * _VISIBLE_DB else "+.4f"
             found.append(
-                f"the free gap {fields.span(gap.band)} peaks at {at_most(gap.peak_db, '+.2f')} dB at "
-                f"{gap.frequency:.6g}, above the highest bound of {at_most(highest, '+.2f')} dB: "
+                f"the free gap {fields.span(gap.band)} peaks at {at_most(gap.peak_db, form)} dB at "
+                f"{gap.frequency:.6g}, above the highest bound of {at_most(highest, form)} dB: "
                 f"if that matters, {cap_advice(spec, findings)}"
             )
     found += _unasked_notch(taps, spec, findings)
@@ -68,9 +75,11 @@ def warnings_about(taps: Taps, spec: Spec, findings: Findings, gaps: tuple[Peak,
 
 
 def notes_about(spec: Spec) -> list[str]:
-    found = []
-    if any(is_equality(limit) for limit in mask_limits(spec)):
-        found.append(f"where min_db equals max_db, the level holds to {EQUALITY_TOLERANCE_DB:g} dB")
+    found = list(dict.fromkeys(f"{curve.name}: {curve.reading}" for curve in curves_of(spec) if curve.reading))
+    if any(limit.is_equality for limit in mask_limits(spec)):
+        found.append(
+            f"where min_db equals max_db, the level holds to {EQUALITY_TOLERANCE_DB:g} dB{equality_reach_text(spec)}"
+        )
     if any(curve.name == TABULATED_NAME for curve in curves_of(spec)):
         found.append("a level was given as a function: what is proven is its table, joined by straight lines in dB")
     if spec.array is not None and spec.array.spacing > 0.5:

@@ -1,21 +1,30 @@
 """Results as short text."""
 
-import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
-from lmifir.spec import Curve, fields
+from lmifir.figures import at_least, at_most
+from lmifir.proof.certificate import is_absolute_error
+from lmifir.spec import Curve, Spec, fields
+from lmifir.spec.edges import moving_edge
+from lmifir.spec.model import class_name
+
+_SMALL_DB = 0.001
+"""A ripple under this would lose its digits in four decimals."""
 
 
-def _rounded(value: float, up: bool, digits: int = 4) -> str:
-    """A bound stays a bound when it is printed."""
-    if not math.isfinite(value):
-        return f"{value}"
-    return f"{(math.ceil if up else math.floor)(value * 10**digits) / 10**digits:.{digits}f}"
+def objective_text(spec: Spec, value_db: float, rounded: Callable[[float, str], str], form: str = ".4f") -> str:
+    return rounded(value_db, ".3g" if is_absolute_error(spec) and 0 < value_db < _SMALL_DB else form)
 
 
-def _level(level: object) -> str:
-    return "-" if level is None else "curve" if isinstance(level, Curve) else f"{level:.6g}"
+def edge_text(spec: Spec, edge: float, form: str, *, is_met: bool) -> str:
+    """An edge that is met rounds towards the narrower band, and one out of reach towards the wider."""
+    moving = moving_edge(spec)
+    return (at_least if moving and moving.upper == is_met else at_most)(edge, form)
+
+
+def _level(level: Any, rounded: Callable[[float, str], str]) -> str:
+    return "-" if level is None else "curve" if isinstance(level, Curve) else rounded(level, ".6g")
 
 
 def table(rows: Sequence[Sequence[str]]) -> list[str]:
@@ -29,18 +38,26 @@ def table(rows: Sequence[Sequence[str]]) -> list[str]:
     ]
 
 
+def _inner_span(band: tuple[float, float]) -> str:
+    """A searched edge has more digits than are shown, and what is said of a band must hold on all that is shown."""
+    low, high = float(at_most(band[0], ".10g")), float(at_least(band[1], ".10g"))
+    return fields.span((low, high) if low <= high else band)
+
+
 def _details(result: Any) -> list[str]:
     verdicts = {True: "met", False: "BROKEN", None: "UNDECIDED"}
     rows = [("band", "min_db", "max_db", "lowest", "highest", "margin_db", "at", "")]
-    for mask, band in zip(result.spec.mask, result.bands, strict=True):
-        lowest = "-" if band.lowest_db is None else f"{band.lowest_db:.4f}"
-        bounds = fields.span(band.band), _level(mask.min_db), _level(mask.max_db)
+    for mask, band in zip(result.spec.mask, result.bands, strict=False):
+        # A broken band is at least this far outside, and any other at least this far inside.
+        margin = (at_most if band.passed is False else at_least)(band.margin_db, ".3g")
         rows.append(
             (
-                *bounds,
-                lowest,
-                f"{band.highest_db:.4f}",
-                f"{band.margin_db:.3g}",
+                _inner_span(band.band),
+                _level(mask.min_db, at_least),
+                _level(mask.max_db, at_most),
+                "-" if band.lowest_db is None else at_least(band.lowest_db),
+                at_most(band.highest_db),
+                margin,
                 f"{band.worst_frequency:.6g}",
                 verdicts[band.passed],
             )
@@ -48,13 +65,21 @@ def _details(result: Any) -> list[str]:
     lines = table(rows) if result.bands else []
     for limit in result.limits:
         where = "" if limit.passed or limit.worst_frequency is None else f" at {limit.worst_frequency:.6g}"
-        lines.append(f"  {limit.name} on {fields.span(limit.band)}: {verdicts[limit.passed]}{where}")
+        within = "" if not limit.deviation else f", off by at most {at_most(limit.deviation, '.3g')}"
+        lines.append(f"  {limit.name} on {fields.span(limit.band)}: {verdicts[limit.passed]}{where}{within}")
     lines += [
-        f"  free gap {fields.span(gap.band)}: peak {gap.peak_db:+.2f} dB at {gap.frequency:.6g}" for gap in result.gaps
+        f"  free gap {fields.span(gap.band)}: peak {at_most(gap.peak_db, '+.2f')} dB at {gap.frequency:.6g}"
+        for gap in result.gaps
     ]
     if result.gains_db:
         lines.append("  floating gain: " + ", ".join(f"{gain:+.3f}" for gain in result.gains_db) + " dB")
     return lines + [f"  note: {note}" for note in result.notes] + [f"  warning: {text}" for text in result.warnings]
+
+
+def _of_lengths(spec: Spec) -> str:
+    if isinstance(spec.lengths, int):
+        return f" with a multiple of {spec.lengths} taps"
+    return f" of {spec.lengths} length" if spec.lengths else ""
 
 
 def of_design(design: Any, is_shortest: bool) -> str:
@@ -63,17 +88,18 @@ def of_design(design: Any, is_shortest: bool) -> str:
     ran = ", ".join(filter(None, [f"method {design.method}", f"solver {design.solver}", design.factorization]))
     lines = [f"{design.status}: {size} ({ran})"]
     if is_shortest:
-        lines.append("  proven shortest: nothing shorter meets the mask")
+        lines.append(f"  proven shortest: no shorter {class_name(spec)}{_of_lengths(spec)} meets the mask")
     if design.objective_db is not None:
-        bound = (
-            "no bound is proven"
-            if design.bound_db is None
-            else f"no filter is below {_rounded(design.bound_db, False)} dB"
+        bound = "no bound is proven"
+        if design.bound_db is not None:
+            bound = f"no {class_name(spec)} is below {objective_text(spec, design.bound_db, at_least)} dB"
+        lines.append(
+            f"  {spec.minimize.kind}: at most {objective_text(spec, design.objective_db, at_most)} dB; {bound}"
         )
-        lines.append(f"  {spec.minimize.kind}: at most {_rounded(design.objective_db, True)} dB; {bound}")
     if design.edge is not None:
-        bound = "" if design.edge_bound is None else f"; no filter reaches {design.edge_bound:.8g}"
-        lines.append(f"  {spec.minimize.kind}: {design.edge:.8g}{bound}")
+        lines.append(f"  {spec.minimize.kind}: {edge_text(spec, design.edge, '.8g', is_met=True)}")
+        if design.edge_bound is not None:
+            lines[-1] += f"; no {class_name(spec)} reaches {edge_text(spec, design.edge_bound, '.8g', is_met=False)}"
     if design.reason:
         lines.append(f"  not called optimal: {design.reason}")
     return "\n".join(lines + _details(design))
@@ -86,7 +112,9 @@ def of_verification(result: Any) -> str:
     if result.gain_db:
         lines[0] += f", with a gain of {result.gain_db:+.4f} dB"
     if result.objective_db is not None:
-        lines.append(f"  {result.spec.minimize.kind}: at most {_rounded(result.objective_db, True)} dB")
+        lines.append(
+            f"  {result.spec.minimize.kind}: at most {objective_text(result.spec, result.objective_db, at_most)} dB"
+        )
     if result.optimum_db is not None:
         lines.append(
             f"  the optimum at this length is {result.optimum_db:.4f} dB: "
@@ -120,6 +148,7 @@ def of_grids(grids: Sequence[Any], exact: Any = None) -> str:
         bound = exact and exact.bound_db
         if bound is not None and run.claimed_db is not None and run.claimed_db < bound:
             remarks.append(
-                f"  on {run.points} points it claims {bound - run.claimed_db:.3g} dB more than any filter has"
+                f"  on {run.points} points it claims {at_least(bound - run.claimed_db, '.3g')} dB more than any "
+                f"{class_name(exact.spec)} has"
             )
     return "\n".join(["the sampled linear program:", *table(rows), *remarks])

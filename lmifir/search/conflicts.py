@@ -1,6 +1,7 @@
 """A proven infeasibility in the user's terms: which bands conflict, and by how much."""
 
 import dataclasses
+import math
 from collections.abc import Mapping
 
 from lmifir._types import Band
@@ -9,13 +10,13 @@ from lmifir.figures import at_least
 from lmifir.program.lowering import Lowering
 from lmifir.progress import Progress
 from lmifir.proof.certificate import Certificate
-from lmifir.proof.witness import Witness
+from lmifir.proof.witness import Place, Witness
 from lmifir.search.evidence import Evidence, evidence_from, highest
-from lmifir.search.refutation import Refutation, first_that_excludes, is_refuted_by_exchange, masks_of
+from lmifir.search.refutation import Refutation, at_one_frequency, first_that_excludes, is_refuted_by_exchange
 from lmifir.search.settings import Settings
 from lmifir.solvers.engines import engines_for
 from lmifir.spec import Mask, Spec, fields
-from lmifir.spec.limits import mask_limits, passbands, signed_passbands, slope_limits
+from lmifir.spec.limits import mask_limits, masks_of, passbands, signed_passbands, slope_limits
 from lmifir.spec.model import class_name, length_of
 
 _MOST_MISSING_DB = 1000.0
@@ -31,20 +32,22 @@ def infeasible(asked: Spec, refutation: Refutation, settings: Settings) -> Infea
     missing, witness = min(map(_missing_db, refutation)), refutation[0].witness
     used = _used(spec, refutation)
     tables = _trimmed(spec, used, settings.progress) if witness.nodes else used
-    names = " and ".join(_named(name, band) for name, band in tables.items())
-    if witness.nodes:
+    names = " and ".join(_named(asked, name, band) for name, band in tables.items())
+    if not witness.nodes and len(witness.rows) == 1:
+        message = _at_a_forced_zero(spec, witness, names)
+    elif witness.nodes or not at_one_frequency(spec, None):
         unit = "elements" if spec.array else "taps"
         message = (
             f"no {class_name(spec)} of {length_of(spec)} {unit} meets {names}{' together' if len(tables) > 1 else ''}: "
             f"at least {at_least(missing, '.3g')} dB is missing on every bound"
             f"{'' if tables == used else ' of the whole spec'}. Add {unit}, widen a transition or loosen a bound"
         )
-    elif len(witness.rows) == 1:
-        message = _at_a_forced_zero(spec, witness, names)
     else:
+        position = witness.rows[0].position
+        apart = at_least(max(_apart_db(spec, position), 2 * missing), ".3g")
         message = (
-            f"no filter of any length meets {names}: at {witness.rows[0].position:.10g} the gain would have to be "
-            f"in two places, at least {at_least(2 * missing, '.3g')} dB apart. {_why_crossed(spec, tables)}"
+            f"no {_any_filter(spec)} of any length meets {names}: at {position:.10g} the gain would have to be "
+            f"in two places, at least {apart} dB apart. {_why_crossed(asked, tables)}"
         )
     certificate = Certificate(asked, "infeasible", missing_db=missing, witnesses=[e.witness for e in refutation])
     return InfeasibleError(message, certificate.to_json(), tuple(tables.values()), missing)
@@ -76,10 +79,16 @@ def _table_of(label: str) -> str:
     return " ".join(label.split()[:2])
 
 
-def _named(table: str, band: Band) -> str:
+def _is_transition(asked: Spec, table: str) -> bool:
+    """Where an objective is left out, `transition_max_db` becomes masks that follow the user's own."""
+    kind, _, number = table.partition(" ")
+    return kind == "transition" or (kind == "mask" and int(number) > len(asked.mask))
+
+
+def _named(asked: Spec, table: str, band: Band) -> str:
     if table == "max_energy_db":
         return table
-    return f"{'transition_max_db on' if table.startswith('transition') else table} {fields.span(band)}"
+    return f"{'transition_max_db on' if _is_transition(asked, table) else table} {fields.span(band)}"
 
 
 def _used(spec: Spec, refutation: Refutation) -> dict[str, Band]:
@@ -99,7 +108,9 @@ def _used(spec: Spec, refutation: Refutation) -> dict[str, Band]:
         sloped = [slope.band for slope in slopes if _table_of(slope.label) in used and low <= slope.band[0] <= high]
         if len(held) > 1 or not all(held and held[0][0] <= a and b <= held[0][1] for a, b in sloped):
             used |= {_table_of(limit.label) for limit in floors}
-    bands = {_table_of(limit.label): limit.band for limit in limits} | {_table_of(s.label): s.band for s in slopes}
+    bands: dict[str, Band] = {}
+    for label, band in [(limit.label, limit.band) for limit in limits] + [(s.label, s.band) for s in slopes]:
+        bands.setdefault(_table_of(label), band)
     return {table: band for table, band in bands.items() if table in used}
 
 
@@ -120,6 +131,20 @@ def _trimmed(spec: Spec, tables: dict[str, Band], progress: Progress) -> dict[st
     return tables
 
 
+def _apart_db(spec: Spec, position: Place) -> float:
+    """By how much the masks cross at a place, its aliases aside."""
+    levels = {-1: [-math.inf], 1: [math.inf]}
+    for limit in mask_limits(spec):
+        if limit.measure == "point" and isinstance(position, float) and limit.band[0] <= position <= limit.band[1]:
+            levels[limit.side].append(float(limit.level_db(position)))
+    return max(levels[-1]) - min(levels[1])
+
+
+def _any_filter(spec: Spec) -> str:
+    """Crossed masks exclude every class, unless the class's own condition takes part."""
+    return class_name(spec) if spec.nyquist or spec.polarity == "same" else "filter"
+
+
 def _at_a_forced_zero(spec: Spec, witness: Witness, names: str) -> str:
     if witness.rows[0].position == 0:
         return (
@@ -132,7 +157,7 @@ def _at_a_forced_zero(spec: Spec, witness: Witness, names: str) -> str:
 
 def _why_crossed(spec: Spec, tables: Mapping[str, Band]) -> str:
     if max(band[0] for band in tables.values()) <= min(band[1] for band in tables.values()):
-        is_cap = any(name.startswith("transition") for name in tables)
+        is_cap = any(_is_transition(spec, name) for name in tables)
         return "Raise transition_max_db" if is_cap else "Leave a transition band between them"
     if spec.array:
         return (

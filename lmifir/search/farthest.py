@@ -50,8 +50,7 @@ def farthest(moving: MovingEdge, numtaps: int, start: Candidate, settings: Setti
     guess = 1 if read(1).is_reached else least_reached(read, last, last) or last
     met = confirmed(lambda index: verdict(index).candidate is not None, last, guess)
     final = verdict(met) if met == guess else decide(moving.at(edge(met)), numtaps, settings, starts)
-    candidate = final.candidate or (start if met == last else verdict(met).candidate)
-    assert candidate is not None
+    candidate = final.candidate or verdict(met).candidate or start
     beyond, distance, capped = met, 1, False
     while beyond > 1:
         beyond, distance = max(met - distance, 1), _LEAP * distance

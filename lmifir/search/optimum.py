@@ -108,6 +108,6 @@ def _notes(best: Attempt, candidate: Candidate) -> list[str]:
         notes.append(f"method {first.method} did not close the proof, so method {candidate.engine.method} ran")
     if candidate is best.nearest:
         notes.append("of the filters within the gap, this is the nearest to the ideal in least squares")
-    if -1 in best.lowering.signs:
+    if len(set(best.lowering.signs)) > 1:
         notes.append('the best filter inverts some passbands against the others; polarity = "same" forbids that')
     return notes

@@ -1,7 +1,7 @@
 """The one place where masks are refuted. A refutation is a witness for every pattern of passband signs."""
 
 import dataclasses
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
@@ -10,21 +10,15 @@ from lmifir.program.model import Dual, Multiplier
 from lmifir.program.pinch import crossings
 from lmifir.progress import Progress
 from lmifir.proof.farkas import Contradiction, UnusableWitness, covers_every_sign
+from lmifir.proof.witness import Witness
 from lmifir.search.evidence import Evidence, evidence_of, sign_patterns
 from lmifir.solvers.engines import EXCHANGE
 from lmifir.spec import Spec
-from lmifir.spec.limits import signed_passbands
+from lmifir.spec.limits import masks_of, signed_passbands
 from lmifir.tapclass import TapClass
 
 Refutation = Sequence[Evidence]
 """It is empty where there is none."""
-
-
-def masks_of(spec: Spec) -> Spec | None:
-    """The spec without its objective; None if that leaves no mask."""
-    if spec.minimize is None:
-        return spec
-    return dataclasses.replace(spec, minimize=None) if spec.mask else None
 
 
 def excludes(lowering: Lowering, evidence: Evidence) -> bool:
@@ -34,8 +28,12 @@ def excludes(lowering: Lowering, evidence: Evidence) -> bool:
         return masks is spec and evidence.contradiction.holds()
     assumed = list(zip(signed_passbands(spec), evidence.witness.signs, strict=True))
     signs = [sign for inner, _ in signed_passbands(masks) for (low, high), sign in assumed if low <= inner <= high]
+    return _holds(masks, lowering.numtaps, dataclasses.replace(evidence.witness, signs=tuple(signs)))
+
+
+def _holds(masks: Spec, numtaps: int, witness: Witness) -> bool:
     try:
-        return Contradiction(masks, lowering.numtaps, dataclasses.replace(evidence.witness, signs=tuple(signs))).holds()
+        return Contradiction(masks, numtaps, witness).holds()
     except (UnusableWitness, ArithmeticError):
         return False
 
@@ -44,42 +42,54 @@ def first_that_excludes(lowering: Lowering, found: Iterable[Evidence | None]) ->
     return next((evidence for evidence in found if evidence and excludes(lowering, evidence)), None)
 
 
-def refutation_from(spec: Spec, found: Iterable[Evidence | None]) -> Refutation:
+def refutation_from(spec: Spec, found: Iterable[Evidence]) -> Refutation:
     """Witnesses that each exclude some signs refute the masks only if they leave no pattern out."""
-    evidence = [one for one in found if one]
+    evidence = list(found)
     return evidence if covers_every_sign(spec, [one.witness.signs for one in evidence]) else ()
 
 
 def at_one_frequency(spec: Spec, numtaps: int | None) -> Refutation:
     """Masks that cross, or that need gain where the taps have none. With no `numtaps`, that holds at every length."""
-    taps = TapClass(spec)
+    # The energy is the one limit that makes more use of the length than its parity.
+    taps, pointwise = TapClass(spec), dataclasses.replace(spec, max_energy_db=None) if spec.mask else spec
     lengths = [numtaps] if numtaps else taps.shorter_lengths(taps.longest + 1)
-    if not lengths:
-        return ()
-    # The energy is the one limit whose meaning at a frequency depends on the length.
-    pointwise = dataclasses.replace(spec, max_energy_db=None) if spec.mask else spec
-    shortest = next(n for n in taps.first_lengths if (lengths[0] - n) % taps.step == 0)
-    lowering = Lowering(pointwise, shortest, sign_patterns(spec)[0])
-    program = lowering.program("missing")
-    zeros = [f for f in taps.forced_zeros(lengths[0]) if all(f in taps.forced_zeros(n) for n in lengths)]
-    duals = [*crossings(program, program.start), *(Dual(np.empty(0), (Multiplier(-1.0, f),)) for f in zeros)]
-    return refutation_from(spec, [first_that_excludes(lowering, (evidence_of(lowering, dual) for dual in duals))])
+    firsts = [first for first in taps.first_lengths if any((n - first) % taps.step == 0 for n in lengths)]
+
+    def holds_at_every_length(evidence: Evidence | None) -> bool:
+        return evidence is not None and all(_holds(pointwise, first, evidence.witness) for first in firsts[1:])
+
+    def witness(signs: tuple[int, ...]) -> Evidence | None:
+        lowering = Lowering(pointwise, firsts[0], signs)
+        program = lowering.program("missing")
+        at_zeros = [
+            Dual(np.empty(0), (Multiplier(side, f),)) for f in taps.forced_zeros(firsts[0]) for side in (-1.0, 1.0)
+        ]
+        found = (evidence_of(lowering, dual) for dual in [*crossings(program, program.start), *at_zeros])
+        return first_that_excludes(lowering, filter(holds_at_every_length, found))
+
+    return _for_every_sign(spec, witness) if firsts else ()
 
 
 def by_exchange(lowering: Lowering, progress: Progress) -> Evidence | None:
     """A witness from the exchange alone, which stops as soon as it has one."""
-    program = dataclasses.replace(lowering.program("margin"), enough=0)
     try:
-        solution = None if EXCHANGE.objection(program) else EXCHANGE.solve(program, progress)
+        dual = EXCHANGE.solve(dataclasses.replace(lowering.program("margin"), enough=0), progress).dual
     except ArithmeticError:
         return None
-    return first_that_excludes(lowering, [evidence_of(lowering, solution.dual)]) if solution and solution.dual else None
+    return first_that_excludes(lowering, [evidence_of(lowering, dual)]) if dual else None
 
 
 def is_refuted_by_exchange(spec: Spec, numtaps: int, progress: Progress) -> bool:
+    return bool(_for_every_sign(spec, lambda signs: by_exchange(Lowering(spec, numtaps, signs), progress)))
+
+
+def _for_every_sign(spec: Spec, witness: Callable[[tuple[int, ...]], Evidence | None]) -> Refutation:
+    """Ask for witnesses until they leave no pattern out, or one is missing."""
     found = []
     for signs in sign_patterns(spec):
-        if (evidence := by_exchange(Lowering(spec, numtaps, signs), progress)) is None:
-            return False
+        if (evidence := witness(signs)) is None:
+            break
         found.append(evidence)
-    return bool(refutation_from(spec, found))
+        if refutation := refutation_from(spec, found):
+            return refutation
+    return ()

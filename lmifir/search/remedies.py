@@ -14,6 +14,7 @@ from lmifir.search.plan import Plan, Remedy
 from lmifir.search.realization import realize
 from lmifir.search.settings import GAP_DB
 from lmifir.solvers.engines import EXCHANGE, SAMPLED
+from lmifir.spec.limits import masks_of
 
 _UNDER_PINCH_DB = 1e-7
 """This far under a pinch, the bounds cross by more than rounding."""
@@ -128,7 +129,7 @@ def narrow_the_margins(attempt: Attempt) -> None:
 
 def masks_are_in_doubt(attempt: Attempt) -> bool:
     """There are no taps yet. If the exchange comes next it is as cheap a test, so after a breakdown it goes first."""
-    if attempt.candidate or attempt.is_closed or not attempt.lowering.spec.mask:
+    if attempt.candidate or attempt.is_closed or masks_of(attempt.lowering.spec) is None:
         return False
     return attempt.next_engine != EXCHANGE or attempt.last.status == "infeasible"
 

@@ -4,10 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from lmifir.errors import SpecError
+from lmifir.program.lowering import FLOOR_DB, Lowering
 from lmifir.progress import Progress
 from lmifir.solvers.engines import METHODS, MOST_POINTS, SOLVERS, Engine, named_engine
 from lmifir.spec import Spec, fields
 from lmifir.spec.limits import mask_limits
+from lmifir.spec.minimize import LEVEL_KINDS
+from lmifir.spec.model import length_of
 
 GAP_DB = 0.001
 DEEP_GAP_DB = 0.01
@@ -28,8 +31,9 @@ class Settings:
         if self.gap_db is not None:
             return self.gap_db
         levels = [float(lim.level_db(lim.knots()).min()) for lim in mask_limits(spec) if lim.side > 0]
-        if spec.minimize and spec.minimize.kind in ("peak", "energy"):
-            levels.append(objective_db - max(spec.minimize.weights_db or [0]))
+        if spec.minimize and spec.minimize.kind in LEVEL_KINDS:
+            weight_db = Lowering(spec, length_of(spec) or 2).levels("objective")[0] - FLOOR_DB
+            levels.append(objective_db - weight_db)
         return DEEP_GAP_DB if min(levels, default=reference_db) < reference_db - DEEP_DB else GAP_DB
 
 

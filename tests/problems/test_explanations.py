@@ -44,7 +44,7 @@ def test_a_symmetric_highpass_of_even_length():
 @pytest.mark.parametrize("phase", ["minimum", "linear"])
 def test_too_few_taps_name_the_bands_and_the_decibels_missing(phase):
     spec = Spec(fs=2, numtaps=11, phase=phase, mask=[PASSBAND, STOPBAND, Mask((0, 1), max_db=20)])
-    error = refuted(spec, "no filter of 11 taps")
+    error = refuted(spec, f"no {'symmetric' if phase == 'linear' else 'real'} filter of 11 taps")
     assert set(error.bands) == {PASSBAND.band, STOPBAND.band}
 
     def room(loosened_db):
@@ -59,7 +59,6 @@ def test_too_few_taps_name_the_bands_and_the_decibels_missing(phase):
     [
         ({"numtaps": 20, "minimize": Minimize("deviation", [(0.5, 1)])}, "even length.*odd numtaps"),
         ({"numtaps": 21, "minimize": Minimize("squared_error", [(0, 0.5)])}, "not convex with linear phase"),
-        ({"numtaps": 21, "mask": [PASSBAND], "complex_taps": True}, "for real taps"),
         ({"numtaps": 21, "mask": [PASSBAND], "slope": [Slope((0, 1), monotone="decreasing")]}, "slope 1.*min_db"),
         ({"minimize": Minimize("deviation", [(0, 0.5)])}, "numtaps is missing"),
     ],
