@@ -3,7 +3,7 @@
 import bisect
 import dataclasses
 import itertools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -49,29 +49,39 @@ def shortest(spec: Spec, settings: Settings) -> Shortest:
         settings.progress.step(f"deciding {numtaps} taps")
         return decide(spec, numtaps, settings, starts, quick=numtaps < guess)
 
-    numtaps, undecided = guess, 0
-    for step in itertools.count(-_NEIGHBOURS):
-        if candidate := verdict(numtaps).candidate:
-            break
-        undecided += not verdict(numtaps).refutation
-        if numtaps == lengths[-1] or undecided > _MOST_UNDECIDED:
-            raise SolverError(
-                f"undecided: no {taps.name} of {guess} to {numtaps} taps could be proven to meet the mask"
-            )
-        numtaps = lengths[min(bisect.bisect_left(lengths, numtaps) + 2 ** max(step + 1, 0), len(lengths) - 1)]
-    stride = 1
-    while True:
-        # After a poor guess, gallop down; the last steps are always to the lengths just below.
-        leap = lengths[max(bisect.bisect_left(lengths, numtaps) - stride, 0)]
-        trials = (n for n in (leap, *taps.shorter_lengths(numtaps)) if n < numtaps)
-        if (better := next(filter(None, (verdict(n).candidate for n in trials)), None)) is None:
-            break
-        candidate, numtaps, stride = better, len(better.taps), 2 * stride if len(better.taps) == leap else 1
+    candidate = _descended(_first_met(guess, lengths, verdict, taps), lengths, verdict, taps)
+    numtaps = len(candidate.taps)
     if numtaps < guess:
         candidate = decide(spec, numtaps, settings, starts).candidate or candidate
     below = [verdict(n) for n in taps.shorter_lengths(numtaps)]
     refutations = [one.refutation for one in below]
     return Shortest(candidate, refutations if all(refutations) else None, any(one.capped for one in below))
+
+
+def _first_met(guess: int, lengths: Sequence[int], verdict: Callable[[int], Verdict], taps: TapClass) -> Candidate:
+    """Proven taps at the guess, or else at some length over it."""
+    numtaps, tried, undecided = guess, 0, 0
+    while (candidate := verdict(numtaps).candidate) is None:
+        tried, undecided = tried + 1, undecided + (not verdict(numtaps).refutation)
+        if numtaps == lengths[-1] or undecided > _MOST_UNDECIDED:
+            raise SolverError(
+                f"undecided: no {taps.name} of {guess} to {numtaps} taps could be proven to meet the mask"
+            )
+        stride = 1 << max(tried - _NEIGHBOURS, 0)
+        numtaps = lengths[min(bisect.bisect_left(lengths, numtaps) + stride, len(lengths) - 1)]
+    return candidate
+
+
+def _descended(best: Candidate, lengths: Sequence[int], verdict: Callable[[int], Verdict], taps: TapClass) -> Candidate:
+    """After a poor guess, gallop down. The last steps are always to the lengths just below."""
+    stride = 1
+    while True:
+        numtaps = len(best.taps)
+        leap = lengths[max(bisect.bisect_left(lengths, numtaps) - stride, 0)]
+        trials = (verdict(n).candidate for n in (leap, *taps.shorter_lengths(numtaps)) if n < numtaps)
+        if (better := next(filter(None, trials), None)) is None:
+            return best
+        best, stride = better, 2 * stride if len(better.taps) == leap else 1
 
 
 def _is_pointwise(spec: Spec) -> bool:
