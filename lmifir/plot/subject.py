@@ -132,7 +132,7 @@ def subject_of(result: Any) -> Subject:
     broken = [check.worst_frequency for check in (*result.bands, *result.limits) if check.passed is False]
     return Subject(
         spec,
-        result.taps * 10 ** (getattr(result, "gain_db", 0) / 20),
+        result.taps * getattr(result, "gain", 1.0) * 10 ** (getattr(result, "gain_db", 0) / 20),
         title.replace("-", "\N{MINUS SIGN}"),
         result.objective_db,
         result.gains_db,

@@ -118,13 +118,17 @@ def of_verification(result: Any) -> str:
     if result.optimum_db is not None:
         lines.append(
             f"  the optimum at this length is {result.optimum_db:.4f} dB: "
-            f"these taps are {result.distance_db:.4f} dB above it"
+            f"these taps are {abs(result.distance_db):.4f} dB {'below' if result.distance_db < 0 else 'above'} it"
         )
     if result.fewest_numtaps is not None:
         kind = "" if result.spec.array else f" {result.spec.phase}-phase"
         lines.append(f"  the shortest{kind} filter inside this mask has {result.fewest_numtaps} taps")
     if result.fewest_bits is not None:
         lines.append(f"  the fewest bits that pass: {result.fewest_bits}")
+    if result.best_bits is not None:
+        lines.append(
+            f"  with the best binary point: {result.best_bits} bits, {result.best_fraction_bits} after the point"
+        )
     return "\n".join(lines + _details(result))
 
 

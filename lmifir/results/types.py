@@ -71,6 +71,10 @@ class Design(Result):
         The verdict on each mask and each other limit, and the peak in each free gap.
     binding : tuple of float
         The frequencies at which the constraints fix the optimum.
+    bits, fraction_bits, accumulator_growth_bits : int or None
+        For a spec with `bits`: the fixed-point format of the taps, and the bits by which a sum of products can grow.
+    gain : float
+        The spec is met by ``gain * taps``. It is 1 unless the spec has `free_gain`.
     """
 
     status: str
@@ -93,6 +97,10 @@ class Design(Result):
     notes: tuple[str, ...]
     spec: Spec
     _claims: Certificate = field(repr=False)
+    bits: int | None = None
+    fraction_bits: int | None = None
+    accumulator_growth_bits: int | None = None
+    gain: float = 1.0
 
     @property
     def certificate(self) -> dict[str, Any]:
@@ -101,7 +109,8 @@ class Design(Result):
 
     def to_json(self) -> dict[str, Any]:
         """What `lmifir design --json` prints."""
-        return self._fields("spec", "taps", "binding") | {"taps": taps_to_json(self.taps)}
+        of_words = ("bits", "fraction_bits", "accumulator_growth_bits", "gain") if self.bits is None else ()
+        return self._fields("spec", "taps", "binding", *of_words) | {"taps": taps_to_json(self.taps)}
 
     def __str__(self) -> str:
         return summary.of_design(self, self._claims.shorter is not None)
@@ -160,6 +169,8 @@ class Verification(Result):
         The fixed-point format to which the taps were rounded first.
     fewest_bits : int or None
         The shortest word that passes, if that was asked for and there is one.
+    best_bits, best_fraction_bits : int or None
+        The same with the best binary point, and where that lies.
     optimum_db, distance_db : float or None
         The best objective at this length, and how far above it these taps are, if that was asked for.
     fewest_numtaps : int or None
@@ -187,13 +198,15 @@ class Verification(Result):
     optimum_db: float | None = None
     distance_db: float | None = None
     fewest_numtaps: int | None = None
+    best_bits: int | None = None
+    best_fraction_bits: int | None = None
 
     def __bool__(self) -> bool:
         return self.passed
 
     def to_json(self) -> dict[str, Any]:
         """What `lmifir verify --json` prints."""
-        return self._fields("spec", "taps")
+        return self._fields("spec", "taps", *(("best_bits", "best_fraction_bits") if self.best_bits is None else ()))
 
     def __str__(self) -> str:
         return summary.of_verification(self)

@@ -5,17 +5,23 @@ import math
 
 import numpy as np
 
+from lmifir.program.lowering import Lowering
+from lmifir.program.model import Program
 from lmifir.program.pinch import pinch_level
 from lmifir.search.attempt import Attempt
-from lmifir.search.realization import realize
-from lmifir.search.settings import DEEP_GAP_DB
+from lmifir.search.evidence import evidence_from
+from lmifir.search.lengths import Family
+from lmifir.search.realization import realize, solve_and_realize
+from lmifir.search.settings import DEEP_GAP_DB, GAP_DB
 from lmifir.solvers import nearest
-from lmifir.solvers.engines import EXCHANGE
+from lmifir.solvers.engines import EXCHANGE, engines_for
 from lmifir.spec.minimize import FIT_KINDS
 from lmifir.spec.model import curves_of
 
 _HELD, _SLACK, _KEPT = 0.6, 0.2, 0.99
 """Shares of the gap over the bound: the level that least squares holds, how closely, and the most that is kept."""
+_FINER = 1e-3
+"""The share of the usual floor down to which a small ripple is followed: 1e-8 dB, which is what the proof resolves."""
 _CLEAR_PINCH = 10
 """A pinch within this many gaps of zero is only the corridor closing everywhere."""
 
@@ -54,3 +60,31 @@ def fit_least_squares(attempt: Attempt) -> None:
     candidate = realize(lowering, program, solution, engine, lowering.numtaps, progress)
     if candidate and candidate.objective_db - attempt.bound_db <= _KEPT * gap:
         attempt.candidate = attempt.nearest = candidate
+
+
+def ripple_is_lost_in_the_gap(attempt: Attempt) -> bool:
+    """The bound of zero closes any ripple under the gap, however far it is from the least."""
+    is_small = attempt.objective_db < GAP_DB and attempt.bound_db < attempt.objective_db / 2
+    return attempt.kind == "deviation" and is_small and attempt.is_closed and attempt.nearest is None
+
+
+def seek_a_smaller_ripple(attempt: Attempt) -> None:
+    lowering, settings, progress = attempt.lowering, attempt.settings, attempt.progress
+
+    def finer(one: Lowering) -> Program:
+        program = one.program("objective")
+        floor = _FINER * program.floor
+        return dataclasses.replace(program, floor=floor, tolerance=floor, backoff=settings.backoff)
+
+    family = Family.up_to(lowering, lambda one: dataclasses.replace(finer(one), largest_cap=1.0))
+    if padded := family.padded_design(settings):
+        attempt.offer(padded)
+        return
+    # Tame taps are not given up for wild ones over so little.
+    program = family.program(lowering) if attempt.padded else finer(lowering)
+    engine = engines_for(program, settings.engine, quick=True)[0]
+    solution, candidate = solve_and_realize(lowering, program, engine, lowering.numtaps, progress)
+    attempt.offer(candidate)
+    if solution and solution.status == "solved":
+        found = evidence_from(lowering, program, solution, progress, thorough=False)
+        attempt.weigh(next(found, None), attempt.objective_db)

@@ -178,5 +178,8 @@ PLAN = Plan[Attempt](
         Remedy(skip_sampling, when=only_sampling_is_left),
         Remedy(decide_the_masks, when=masks_are_in_doubt, once=True),
     ),
-    at_last=(Remedy(bound_by_chebyshev, when=has_no_bound),),
+    at_last=(
+        Remedy(polish.seek_a_smaller_ripple, when=polish.ripple_is_lost_in_the_gap),
+        Remedy(bound_by_chebyshev, when=has_no_bound),
+    ),
 )
