@@ -48,9 +48,13 @@ class DenseProgram:
 
     def masks(self, with_t=False):
         spec = self.spec
-        for mask, side in itertools.product(spec.mask, (-1, 1)):
-            if (level := mask.max_db if side > 0 else mask.min_db) is not None:
-                yield self.rows(side * self.ratio(mask.band, side, (1, level)), -side, on_t=-with_t)
+        for band, side, level, response in oracle.mask_bounds(spec):
+            yield self.rows(side * self.ratio(band, side, (1, level), (-1, response)), -side, on_t=-with_t)
+        if spec.nyquist:
+            lags = np.r_[np.arange(self.numtaps), np.arange(1, self.numtaps)][: self.basis([0]).shape[1]]
+            held = np.flatnonzero(lags % spec.nyquist == 0)
+            rows = self.rows(np.eye(len(lags))[held], (held == 0) / -spec.nyquist)
+            yield from (1e3 * rows, -1e3 * rows)
         if not self.linear:
             f = np.linspace(*oracle.whole_range(spec), 2 * self.density * self.numtaps)
             circle = np.linspace(-np.pi, np.pi, len(f))[:, None] * np.arange(self.numtaps)
@@ -106,13 +110,16 @@ class DenseProgram:
     def optimum_db(self, near_db):
         """`near_db` only scales the rows."""
         goal, masks = self.spec.minimize, list(self.masks())
+        responses = goal.responses or [0.0]
         if goal.kind == "peak":
-            pairs = zip(goal.bands, goal.weights_db or itertools.repeat(0), strict=False)
-            rows = [self.rows(self.ratio(band, 1, (1, near_db - w)), on_t=-1) for band, w in pairs]
+            pairs = itertools.product(zip(goal.bands, goal.weights_db or itertools.repeat(0), strict=False), responses)
+            rows = [self.rows(self.ratio(band, 1, (1, near_db - w), (-1, r)), on_t=-1) for (band, w), r in pairs]
         elif goal.kind == "energy":
-            rules = [oracle.rule(self.spec, self.numtaps, band) for band in goal.bands]
-            energy = sum(w @ self.basis(f) for f, w in rules)[None] / np.pi
-            rows = [self.rows(energy / 10 ** (near_db / 10), on_t=-1)]
+            rows = []
+            for response in responses:
+                rules = [oracle.rule(self.spec, self.numtaps, band, response) for band in goal.bands]
+                energy = sum(w * 10 ** (oracle.level_db(response, f) / 10) @ self.basis(f) for f, w in rules)
+                rows.append(self.rows(energy[None] / np.pi / 10 ** (near_db / 10), on_t=-1))
         elif goal.kind == "squared_error":
             unit = 10 ** (near_db / 10)
             rows = [self.rows(s * ratio, on_gain=-s, gain=k, on_t=-unit) for ratio, s, _, k in self.fits()]

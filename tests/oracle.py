@@ -77,13 +77,40 @@ def excess_db(taps, spec, band, side, *levels):
     return largest(excess, grid(spec, len(taps), band, *(level for _, level in levels)))
 
 
+def free_gaps(spec):
+    held = [mask.band for mask in spec.mask if mask.max_db is not None]
+    held += [*spec.minimize.bands, *spec.minimize.capped] if spec.minimize else []
+    edges = np.unique([*whole_range(spec), *np.ravel(held)]).tolist()
+    return [(a, b) for a, b in itertools.pairwise(edges) if not any(low <= a and b <= high for low, high in held)]
+
+
+def mask_bounds(spec):
+    """Each bound of a mask or on the free gaps: its band, its side, its level and the response in series."""
+    for mask in spec.mask:
+        for side, level in ((-1, mask.min_db), (1, mask.max_db)):
+            if level is not None:
+                yield from ((mask.band, side, level, response) for response in mask.responses or [0.0])
+    if spec.transition_max_db is not None:
+        yield from ((gap, 1, spec.transition_max_db, 0.0) for gap in free_gaps(spec))
+
+
+def is_of_class(taps, spec):
+    """Whether the taps have the spec's symmetry, and its exact zeros or its freedom from interference."""
+    sign, every = {"linear": 1, "antisymmetric": -1}.get(spec.phase), spec.nyquist
+    if sign and not np.array_equal(taps, sign * taps[::-1].conj()):
+        return False
+    if not every:
+        return True
+    values = taps if sign else np.correlate(taps, taps, "full")
+    offsets = np.arange(len(values)) - len(values) // 2
+    return abs(values - (offsets == 0) / every)[offsets % every == 0].max() <= (0 if sign else 1e-10)
+
+
 def mask_margin_db(taps, spec):
     """The least distance to any mask or energy bound; negative where one is broken."""
     margins = [
-        -excess_db(taps, spec, mask.band, side, (1, level))
-        for mask in spec.mask
-        for side, level in ((-1, mask.min_db), (1, mask.max_db))
-        if level is not None
+        -excess_db(taps, spec, band, side, (1, level), (-1, response))
+        for band, side, level, response in mask_bounds(spec)
     ]
     if spec.max_energy_db is not None:
         margins.append(spec.max_energy_db - 10 * np.log10(np.sum(abs(taps) ** 2)))
@@ -126,14 +153,48 @@ def fitted_bands(goal):
         yield from ((band, weight) for band in itertools.pairwise(edges))
 
 
+def desired(spec, numtaps, k, f):
+    """`D` on band `k` of the objective."""
+    goal, f = spec.minimize, np.asarray(f, dtype=np.longdouble)
+    (low, high), (start, end) = goal.bands[k], np.broadcast_to(goal.desired[k], 2).astype(np.longdouble)
+    line = start + (end - start) * (f - low) / (np.longdouble(high) - low or 1)
+    delay = (numtaps - 1) / 2 if goal.delay is None else goal.delay
+    return line * np.exp(-1j * radians(spec, f) * delay) * (1j if spec.phase == "antisymmetric" else 1)
+
+
+def desired_error_db(taps, spec):
+    goal, errors = spec.minimize, []
+    for k, band in enumerate(goal.bands):
+        weight, weight_db = goal.weights[k] if goal.weights else 1, goal.weights_db[k] if goal.weights_db else 0
+
+        def error(f, k=k, weight_db=weight_db):
+            response = np.polyval(np.asarray(taps, dtype=np.clongdouble)[::-1], np.exp(-1j * radians(spec, f)))
+            return abs(response - desired(spec, len(taps), k, f)) * 10 ** (level_db(weight_db, f) / 20)
+
+        reach = max(len(taps), int(abs(goal.delay or 0)))
+        if goal.kind == "error":
+            errors.append((weight * largest(error, grid(spec, reach, band, weight_db))) ** 2)
+        else:
+            f, w = rule(spec, reach, band)
+            errors.append(weight * (w @ error(f) ** 2) / np.pi)
+    return float(10 * np.log10((max if goal.kind == "error" else sum)(errors) + 1e-300))
+
+
+def energy_db(taps, spec, response):
+    rules = [rule(spec, len(taps), band, response) for band in spec.minimize.bands]
+    total = sum(w @ (gain(taps, spec, f) ** 2 * 10 ** (level_db(response, f) / 10)) for f, w in rules)
+    return float(10 * np.log10(total / np.pi))
+
+
 def objective_db(taps, spec, gains_db=()):
     goal = spec.minimize
+    if goal.desired:
+        return desired_error_db(taps, spec)
     if goal.kind == "peak":
-        weights = goal.weights_db or [0] * len(goal.bands)
-        return max(excess_db(taps, spec, band, 1) + w for band, w in zip(goal.bands, weights, strict=True))
+        pairs = list(zip(goal.bands, goal.weights_db or itertools.repeat(0), strict=False))
+        return max(excess_db(taps, spec, band, 1, (-1, r)) + w for band, w in pairs for r in goal.responses or [0.0])
     if goal.kind == "energy":
-        rules = [rule(spec, len(taps), band) for band in goal.bands]
-        return float(10 * np.log10(sum(w @ gain(taps, spec, f) ** 2 for f, w in rules) / np.pi))
+        return max(energy_db(taps, spec, response) for response in goal.responses or [0.0])
     errors = []
     for k, response in enumerate(goal.responses or [0.0]):
         shift = gains_db[min(k, len(gains_db) - 1)] if gains_db else 0.0

@@ -28,7 +28,7 @@ def assert_meets(taps, spec):
     assert oracle.mask_margin_db(taps, spec) > -ORACLE_ERROR_DB
     assert oracle.slopes_hold(taps, spec)
     assert np.iscomplexobj(taps) == bool(spec.array or spec.complex_taps)
-    assert spec.phase != "linear" or np.array_equal(taps, taps[::-1])
+    assert oracle.is_of_class(taps, spec)
 
 
 def confirmed(result, status="optimal"):
