@@ -15,13 +15,13 @@ from flint import acb, arb
 from lmifir._types import Floats
 from lmifir.proof.balls import Balls, vector
 from lmifir.proof.doubled import EPSILON, Doubled
-from lmifir.proof.fourier import real_transform, rough_transform, transform, transform_error
+from lmifir.proof.fourier import transforms
 from lmifir.proof.models import ORDER
 
 DOUBLED_ORDER = 32
 """Orders that are taken without balls. The remainder (pi/2)^32 / 32! is below the rounding of a transform."""
 FACTORIALS = np.array([float(math.factorial(p)) for p in range(ORDER)])
-_ROUGH_FROM = 20
+ROUGH_FROM = 20
 """(pi/2)^20 / 20! is 3e-15, so from this order on plain float64 rounds no more than pairs do at order 0."""
 _MOST_POINTS = 1 << 18
 """Points that are transformed at once, which bounds the memory."""
@@ -32,9 +32,9 @@ def cell_count(degree: int) -> int:
     return max(16, 1 << (2 * degree - 1).bit_length())
 
 
-def angles(lags: Floats, cells: int) -> Doubled:
+def angles(lags: Doubled, cells: int) -> Doubled:
     """`x_k`, each to a relative `EPSILON`: one conversion and one product."""
-    return Doubled.of_balls([arb.pi()])[0] * Doubled.of_floats(lags / cells)
+    return Doubled.of_balls([arb.pi()])[0] * lags.moved(lambda part: part / cells)
 
 
 def in_doubled(coefficients: Balls, cells: int) -> tuple[Floats, Floats]:
@@ -51,34 +51,30 @@ def in_doubled(coefficients: Balls, cells: int) -> tuple[Floats, Floats]:
     conjugated = np.array([np.ones(len(lags)), np.sign(lags)])[: 2 - is_real]
     term = parts.moved(lambda part: part.reshape(-1, degree + 1)[:, abs(lags)] * conjugated)
     moduli, missed = abs(term.high).sum(axis=0), missed.reshape(-1, degree + 1).sum(axis=0)[abs(lags)]
-    x = angles(lags.astype(float), cells)
+    x = angles(Doubled.of_floats(lags.astype(float)), cells)
     step, both, reach = -(x * x), x + Doubled.of_floats(np.ones(1)), 1 + abs(x.high)
     result, errors = np.zeros((cells, ORDER)), np.zeros(ORDER)
-    for group in _groups(cells):
-        inputs, norms, rough = Doubled.of_floats(np.zeros((2, len(group), cells))), [], group[0] >= _ROUGH_FROM
+    for group in order_groups(cells, step=2):
+        inputs = Doubled.of_floats(np.zeros((len(conjugated), len(group), cells)))
         for row, p in enumerate(group):
             # The lags -d and d may fall on one index.
             signed = term * both
-            inputs[: 2 - is_real, row, : degree + 1] = signed[:, degree:]
-            inputs[: 2 - is_real, row, cells - degree :] += signed[:, :degree]
-            norms.append(reach @ moduli)
-            errors[p : p + 2] = reach @ missed + (2 * p + 3) * EPSILON * norms[-1]
+            inputs[:, row, : degree + 1] = signed[:, degree:]
+            inputs[:, row, cells - degree :] += signed[:, :degree]
+            errors[p : p + 2] = reach @ (missed + (2 * p + 3) * EPSILON * moduli)
             term, reach = term * step, reach * -step.high
-        values = (
-            rough_transform(inputs) if rough else (real_transform(inputs[0]) if is_real else transform(inputs)).high
-        )
-        orders = np.s_[group[0] : group[-1] + 2]
-        result[:, orders] = values.T.reshape(cells, -1)
-        errors[orders] += transform_error(cells, rough=rough) * np.repeat(np.add(norms[::2], norms[1::2]), 4)
+        values, rounding = transforms(inputs, rough=group[0] >= ROUGH_FROM)
+        result[:, group[0] : group[-1] + 2] = values.high.T.reshape(cells, -1)
+        errors[group[0] : group[-1] + 2] += np.repeat(rounding, 2)
     # The bound is a sum of positive terms in float64, which a further hundredth covers.
     return result / FACTORIALS, np.full(cells, 1.01 * (errors / FACTORIALS).sum())
 
 
-def _groups(cells: int) -> list[range]:
-    """The even orders that are transformed together, an even number at a time."""
-    count = 4 * max(1, _MOST_POINTS // (2 * cells))
-    stretches = (0, _ROUGH_FROM), (_ROUGH_FROM, DOUBLED_ORDER)
-    return [range(p, min(p + count, end), 2) for start, end in stretches for p in range(start, end, count)]
+def order_groups(cells: int, step: int) -> list[range]:
+    """The orders that are transformed together: an even number at a time, and all rough or none."""
+    count = 2 * step * max(1, _MOST_POINTS // (2 * cells))
+    stretches = (0, ROUGH_FROM), (ROUGH_FROM, DOUBLED_ORDER)
+    return [range(p, min(p + count, end), step) for start, end in stretches for p in range(start, end, count)]
 
 
 def in_balls(coefficients: Balls, cells: int) -> tuple[Floats, Floats]:

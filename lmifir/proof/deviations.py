@@ -1,130 +1,106 @@
 """The largest `|H - D|` on a band, from Taylor models of the difference itself.
 
-    E(f) = sum_k h_k exp(-j pi f (k - delay)) - d(f)
+On the cell `f = (2 i + s) / N`, with `x_k = pi (k - delay) / N`, the function
 
-has the modulus of `H - D`. Its Taylor coefficients on equal cells are discrete Fourier transforms. `d` is subtracted
-in balls, before anything is rounded, so a model is accurate relative to the error, however small that is.
+    E(s) = sum_p (-j s)^p / p! * sum_k h_k x_k^p exp(-2 j pi i k / N)  -  d(f) exp(-2 j pi i delay / N)
+
+has the modulus of `H - D`. The inner sums are discrete Fourier transforms. `d` is subtracted in pairs of floats,
+before anything is rounded, so a model is accurate relative to the error, down to about 1e-17 of the taps' 1-norm.
 """
 
-import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from flint import acb, arb, arb_poly, fmpq
+from numpy.typing import NDArray
 
 from lmifir._types import Taps
 from lmifir.proof.axis import Axis
 from lmifir.proof.balls import above, around, nearest, to_db, total, vector
+from lmifir.proof.cells import DOUBLED_ORDER, FACTORIALS, ROUGH_FROM, angles, order_groups
 from lmifir.proof.desired import Line, Target
-from lmifir.proof.models import ORDER, ROUNDING, Models
+from lmifir.proof.doubled import EPSILON, Doubled
+from lmifir.proof.fourier import times_j, transforms, turns
+from lmifir.proof.models import ORDER, ROUNDING, UNDERFLOW, Models
+from lmifir.proof.pieces import Pieces
 from lmifir.proof.search import View, maximum
 from lmifir.proof.series import Box
-from lmifir.proof.weights import pieces_of
+from lmifir.proof.weights import spans_of
 from lmifir.spec import Spec
 from lmifir.spec.limits import Limit
-
-_TERMS = 30
-"""A cell turns by at most pi/2, so the remainder is below (pi/2)^30 / 30! = 3e-27 of the taps' 1-norm."""
 
 
 class Advanced:
     """`gain * H exp(j pi f delay)`, divided by the target's unit."""
 
     def __init__(self, taps: Taps, gain: float, target: Target) -> None:
-        self.taps = vector(acb(tap) * gain / target.unit for tap in taps.tolist())
-        self.delay, self.degree = target.delay, len(taps) - 1
-        self.lags = vector(arb(k - self.delay) for k in range(len(taps)))
-        self._reach = max(abs(self.delay), abs(self.degree - self.delay))
+        self._taps, self._gain, self._unit, self.delay = taps, gain, target.unit, target.delay
+        self._reach = max(abs(self.delay), abs(len(taps) - 1 - self.delay))
         self.cells = 1 << (max(16, len(taps), int((2 * self._reach).ceil())) - 1).bit_length()
+        self._norm = gain * arb(math.fsum(abs(taps.real) + abs(taps.imag))) * (1 + ROUNDING)
 
-    def remainder(self, radius: fmpq) -> arb:
+    def _remainder(self, radius: fmpq) -> arb:
         turn = arb.pi() * self._reach * radius
-        return sum(abs(tap) for tap in self.taps) * math.prod([turn] * _TERMS) / math.factorial(_TERMS)
+        return self._norm * math.prod([turn] * DOUBLED_ORDER) / math.factorial(DOUBLED_ORDER)
 
     @cached_property
-    def transforms(self) -> list[list[acb]]:
-        """For each order, its coefficient on each cell `f = (2 i + s) / cells`, but for the delay's phase."""
-        term, step = self.taps, self.lags * (acb(0, -1) * arb.pi() / self.cells)
-        found, padding = [], [acb(0)] * (self.cells - len(self.taps))
-        for p in range(_TERMS):
-            found.append(acb.dft([*term, *padding]))
-            term = term * step / (p + 1)
-        return found
+    def _table(self) -> tuple[Doubled, NDArray[np.complex128], float]:
+        """On each cell, and without the unit: the inner sums of orders 0 and 1, all coefficients, and their error.
 
+        The gain costs `EPSILON / 2` and each further order `3 EPSILON / 2`. With `|x_k| <= pi / 2` the orders'
+        norms over `p!` add up to `e^(pi/2) < 5` times the taps', and `p + 1` times them to 13.
+        """
+        taps, count = self._taps, len(self._taps)
+        term = Doubled.of_floats(np.array([taps.real, taps.imag] if taps.imag.any() else [taps.real], dtype=float))
+        term *= Doubled.of_floats(np.array([self._gain]))
+        lags = Doubled.of_floats(np.arange(count, dtype=float)) - Doubled.of_floats(np.array([nearest(self.delay)]))
+        x, result = angles(lags, self.cells), np.zeros((self.cells, ORDER), dtype=complex)
+        errors = np.zeros(ORDER)
+        for group in order_groups(self.cells, step=1):
+            inputs = Doubled.of_floats(np.zeros((len(term.high), len(group), self.cells)))
+            for row in range(len(group)):
+                inputs[:, row, :count], term = term, term * x
+            values, errors[group] = transforms(inputs, rough=group[0] >= ROUGH_FROM)
+            result[:, group] = (values.high[0] + 1j * values.high[1]).T
+            if group[0] == 0:
+                leading = values[:, :2].moved(np.copy)
+        error = 1.01 * (errors / FACTORIALS).sum() + 20 * EPSILON * self._norm + self._remainder(fmpq(1, self.cells))
+        return leading, result * np.resize([1, -1j, -1, 1j], ORDER) / FACTORIALS, above(error + UNDERFLOW)
 
-@dataclass(frozen=True)
-class _Component:
-    """The real or the imaginary part of `E`, with the methods of a `Series` that a search uses."""
-
-    error: "_Error"
-    is_imaginary: bool
-
-    def models(self, boxes: Sequence[Box]) -> Models:
-        return self.error.models(boxes)[self.is_imaginary]
-
-    def sharp_model(self, box: Box) -> arb_poly:
-        coefficients, remainder = self.error.sharp(box)
-        return arb_poly([c.imag if self.is_imaginary else c.real for c in coefficients]) + around(remainder)
-
-
-class _Error:
-    def __init__(self, advanced: Advanced, line: Line) -> None:
-        self._advanced, self._line = advanced, line
-        self._last: tuple[list[Box], tuple[Models, Models]] | None = None
-
-    def cut(self, box: Box) -> list[Box]:
-        (low, high), cells = box, self._advanced.cells
-        first, last = ((low * cells - 1) / 2).floor() + 1, ((high * cells - 1) / 2).ceil()
-        return list(itertools.pairwise([low, *(fmpq(2 * i + 1, cells) for i in range(first, last)), high]))
-
-    def _less_line(self, coefficients: list[acb], middle: fmpq, radius: fmpq) -> list[acb]:
-        line = self._line
-        return [coefficients[0] - arb(line.at(middle)), coefficients[1] - arb(line.slope * radius), *coefficients[2:]]
-
-    def _on_cell(self, index: int) -> list[acb]:
-        advanced = self._advanced
-        middle = fmpq(2 * index, advanced.cells)
-        phase = acb(arb(middle * advanced.delay)).exp_pi_i()
-        coefficients = [order[index % advanced.cells] * phase for order in advanced.transforms]
-        return self._less_line(coefficients, middle, fmpq(1, advanced.cells))
-
-    def models(self, boxes: Sequence[Box]) -> tuple[Models, Models]:
-        """Of the real and the imaginary part, on boxes that each lie in one cell."""
-        if self._last is not None and self._last[0] == list(boxes):
-            return self._last[1]
-        cells, centre, radius, rows = self._advanced.cells, [], [], {}
-        indices = [int(((low + high) * cells / 4 + fmpq(1, 2)).floor()) for low, high in boxes]
-        for (low, high), index in zip(boxes, indices, strict=True):
-            middle, half = (low + high) * cells / 2 - 2 * index, (high - low) * cells / 2
-            if abs(middle) + half > 1:
-                raise AssertionError("a box crosses the edge of its cell")
-            centre.append(nearest(middle))
-            radius.append(nearest(half))
-            rows.setdefault(index, len(rows))
-        values, radii = np.zeros((len(rows), ORDER), dtype=complex), np.zeros(len(rows))
-        for index, row in rows.items():
-            balls = self._on_cell(index)
-            values[row, :_TERMS], radii[row] = [complex(b) for b in balls], 2 * sum(float(b.rad()) for b in balls)
-        error = radii + above(self._advanced.remainder(fmpq(1, cells))) + ROUNDING * abs(values).sum(axis=1)
-        chosen, place = [rows[index] for index in indices], (np.array(centre), np.array(radius))
-        real, imaginary = (
-            Models(part, error * (1 + ROUNDING))[chosen].restricted(*place) for part in (values.real, values.imag)
-        )
-        self._last = list(boxes), (real, imaginary)
+    def models(self, line: Line, pieces: Pieces) -> tuple[Models, Models]:
+        """The real and the imaginary part of `E` times the unit, which leaves its modulus as it is."""
+        leading, table, error = self._table
+        cell, first = pieces.cell, int(pieces.cell.min())
+        phases = turns(-2 * self.delay / self.cells, range(first, int(cell.max()) + 1))[:, cell - first]
+        phases = phases if self._unit == 1 else times_j(phases)
+        given, _ = Doubled.of_balls([arb(line.intercept), arb(line.slope / self.cells)])
+        level = given[:1] + given[1:] * Doubled.of_floats(2.0 * cell)
+        sums, values = leading[..., cell % self.cells], table[cell % self.cells]
+        for p, difference in enumerate((sums[:, 0] - phases * level, -times_j(sums[:, 1]) - phases * given[1:])):
+            values[:, p] = difference.high[0] + 1j * difference.high[1]
+        # The line errs by 1.5 EPSILON of its terms, the phase by 2.5, and their product and the difference by 1 more.
+        terms = abs(given.high[0]) + abs(given.high[1]) * (2 * abs(cell) + 1) + abs(sums.high).sum(axis=(0, 1))
+        errors = (error + 6 * EPSILON * terms + ROUNDING * abs(values).sum(axis=1)) * (1 + ROUNDING)
+        real, imaginary = (Models(part, errors).restricted(pieces.in_cell) for part in (values.real, values.imag))
         return real, imaginary
 
-    def sharp(self, box: Box) -> tuple[list[acb], arb]:
-        advanced, middle, radius = self._advanced, (box[0] + box[1]) / 2, (box[1] - box[0]) / 2
-        term = advanced.taps * vector(acb(-lag * middle).exp_pi_i() for lag in advanced.lags)
-        step, coefficients = advanced.lags * (acb(0, -1) * arb.pi() * radius), []
-        for p in range(_TERMS):
-            coefficients.append(term.sum())
-            term = term * step / (p + 1)
-        return self._less_line(coefficients, middle, radius), advanced.remainder(radius)
+    def sharp_models(self, line: Line, box: Box) -> tuple[arb_poly, arb_poly]:
+        """Those of `gain * H exp(j pi f delay) / unit - d`, in balls and straight from the taps."""
+        middle, radius = (box[0] + box[1]) / 2, (box[1] - box[0]) / 2
+        lags = vector(arb(k - self.delay) for k in range(len(self._taps)))
+        term = vector(map(acb, self._taps.tolist())) * (self._gain / self._unit)
+        term *= vector(acb(-lag * middle).exp_pi_i() for lag in lags)
+        step, coefficients = lags * (acb(0, -1) * arb.pi() * radius), []
+        for p in range(DOUBLED_ORDER):
+            coefficients.append(term.sum() / math.factorial(p))
+            term = term * step
+        rest, straight = around(self._remainder(radius)), arb_poly([line.at(middle), line.slope * radius])
+        return arb_poly([c.real for c in coefficients]) - straight + rest, arb_poly(
+            [c.imag for c in coefficients]
+        ) + rest
 
 
 def desired_errors_db(taps: Taps, gain: float, spec: Spec, limits: Sequence[Limit]) -> list[float]:
@@ -134,17 +110,22 @@ def desired_errors_db(taps: Taps, gain: float, spec: Spec, limits: Sequence[Limi
     for limit, target in zip(limits, targets, strict=True):
         if limit.measure == "point":
             (line,) = target.lines
-            squared = _largest_square(_Error(advanced, line), limit, Axis.of(spec), len(taps)) * line.weight**2
+            squared = _largest_square(advanced, line, limit, Axis.of(spec), len(taps)) * line.weight**2
         else:
             squared = target.squared_error(taps, gain)
         found.append(above(to_db(arb(max(above(squared), 1e-300))) - arb(total(limit.constants_db))))
     return found
 
 
-def _largest_square(error: Any, limit: Limit, axis: Axis, numtaps: int) -> arb:
+def _largest_square(advanced: Advanced, line: Line, limit: Limit, axis: Axis, numtaps: int) -> arb:
     def function(view: View) -> list[Any]:
-        real, imaginary = (view.series(_Component(error, k)) for k in (False, True))  # type: ignore[arg-type]
-        squared = real * real - imaginary * -imaginary
+        real: Any
+        imaginary: Any
+        if isinstance(view.pieces, Pieces):
+            real, imaginary = advanced.models(line, view.pieces)
+        else:
+            real, imaginary = advanced.sharp_models(line, view.pieces[0].box)
+        squared = real * real + imaginary * imaginary
         return [squared * view.weight() if limit.curves else squared]
 
-    return arb(maximum(function, pieces_of(limit, axis, error), numtaps - 1).upper)
+    return arb(maximum(function, Pieces.of(spans_of(limit, axis), advanced.cells), numtaps - 1).upper)

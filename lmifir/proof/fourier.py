@@ -11,6 +11,7 @@ The same count holds in plain float64, with the unit roundoff in the place of `E
 """
 
 import functools
+import math
 
 import numpy as np
 from flint import acb, fmpq
@@ -22,14 +23,6 @@ from lmifir.proof.doubled import BLOCK, EPSILON, Doubled
 _TIMES_J = np.array([-1.0, 1.0])
 
 
-def transform_error(size: int, *, rough: bool = False) -> float:
-    """A bound on the modulus of each output's error, over the sum of the moduli of the inputs.
-
-    One stage is counted beyond the true ones, for the parting of real rows or the rounding of a rough input.
-    """
-    return 5 * (2.0**-52 if rough else EPSILON) * size.bit_length()
-
-
 def times_j(z: Doubled) -> Doubled:
     return z.moved(lambda part: (part[::-1].T * _TIMES_J).T)
 
@@ -38,23 +31,39 @@ def _product(z: Doubled, w: Doubled) -> Doubled:
     return z * w[0] + times_j(z * w[1])
 
 
-@functools.lru_cache(maxsize=4)
 @precise
-def _twiddles(size: int) -> Doubled:
-    """`exp(-2 j pi k / size)` for `k < size / 2`, from a coarse and a fine table."""
+def turns(step: fmpq, indices: range) -> Doubled:
+    """`exp(j pi step k)` for each index, from a coarse and a fine table. Each errs by less than `2.5 EPSILON`."""
 
-    def table(steps: range) -> Doubled:
-        turns = [acb(fmpq(-2 * k, size)).exp_pi_i() for k in steps]
-        pairs, _ = Doubled.of_balls([*(turn.real for turn in turns), *(turn.imag for turn in turns)])
+    def table(chosen: range) -> Doubled:
+        balls = [acb(step * k).exp_pi_i() for k in chosen]
+        pairs, _ = Doubled.of_balls([*(ball.real for ball in balls), *(ball.imag for ball in balls)])
         return pairs.moved(lambda part: part.reshape(2, -1))
 
-    stride = 1 << (size.bit_length() - 1) // 2
-    coarse, fine = table(range(0, size // 2, stride)), table(range(stride))
-    return _product(coarse[:, :, None], fine[:, None, :]).moved(lambda part: part.reshape(2, -1))
+    stride = math.isqrt(len(indices))
+    product = _product(table(indices[::stride])[:, :, None], table(range(stride))[:, None, :])
+    return product.moved(lambda part: part.reshape(2, -1)[:, : len(indices)])
 
 
-def transform(z: Doubled) -> Doubled:
-    """`sum_k z_k exp(-2 j pi i k / size)` along the last of three axes. `size` is a power of two, at least 4."""
+@functools.lru_cache(maxsize=4)
+def _twiddles(size: int) -> Doubled:
+    return turns(fmpq(-2, size), range(size // 2))
+
+
+def transforms(z: Doubled, *, rough: bool = False) -> tuple[Doubled, Floats]:
+    """`sum_k z_k exp(-2 j pi i k / size)` for each row, and a bound on the modulus of the error of its every output.
+
+    The axes of `z` are parts, an even number of rows, and `size`: a power of two, at least 4. Real rows have one part.
+    Two of them go through one transform, so a row's error is counted from the norm of both. One stage is counted
+    beyond the true ones, for parting them again or for rounding a `rough` input, which is transformed in float64.
+    """
+    norms = abs(z.high).sum(axis=(0, 2))
+    errors = 5 * (2.0**-52 if rough else EPSILON) * z.high.shape[2].bit_length() * (norms[::2] + norms[1::2])
+    values = _rough(z.high) if rough else _of_complex(z) if len(z.high) == 2 else _of_real(z[0])
+    return values, np.repeat(errors, 2)
+
+
+def _of_complex(z: Doubled) -> Doubled:
     _, rows, size = z.high.shape
     half, width = size // 2, min(size, BLOCK) // 2
     height, twiddles = BLOCK // 2 // width, _twiddles(size)
@@ -71,25 +80,23 @@ def transform(z: Doubled) -> Doubled:
     return z
 
 
-def real_transform(x: Doubled) -> Doubled:
-    """The same for an even number of real rows. Two go through one transform, so each errs by the norm of both."""
-    z = transform(x.moved(lambda part: np.stack([part[::2], part[1::2]]))).moved(lambda part: part / 2)
+def _of_real(x: Doubled) -> Doubled:
+    z = _of_complex(x.moved(lambda part: np.stack([part[::2], part[1::2]]))).moved(lambda part: part / 2)
     mirrored = z.moved(lambda part: np.roll(part[..., ::-1], 1, axis=-1) * -_TIMES_J[:, None, None])
     result = Doubled.of_floats(np.empty((2, *x.high.shape)))
     result[:, ::2], result[:, 1::2] = z + mirrored, times_j(mirrored - z)
     return result
 
 
-def rough_transform(z: Doubled) -> Floats:
-    """`transform` in plain float64."""
-    _, rows, size = z.high.shape
-    half, values = size // 2, z.high[0] + 1j * z.high[1]
+def _rough(z: Floats) -> Doubled:
+    parts, rows, size = z.shape
+    half, values = size // 2, z[0] + 1j * (z[1] if parts == 2 else 0)
     twiddles = _twiddles(size).high[0] + 1j * _twiddles(size).high[1]
     for stride in (1 << stage for stage in range(size.bit_length() - 1)):
         a, b = values[:, :half], values[:, half:]
         halves = a + b, (a - b) * twiddles[np.arange(half) & -stride]
         values = np.stack([part.reshape(rows, -1, stride) for part in halves], axis=2).reshape(rows, size)
-    return np.array([values.real, values.imag])
+    return Doubled.of_floats(np.array([values.real, values.imag]))
 
 
 def _interleaved(halves: Floats, stride: int) -> Floats:

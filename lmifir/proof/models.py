@@ -70,20 +70,23 @@ class Models:
     def __neg__(self) -> "Models":
         return Models(-self.coefficients, self.error)
 
-    def __sub__(self, other: "Models | arb") -> "Models":
+    def __add__(self, other: "Models | arb") -> "Models":
         if not isinstance(other, Models):
             other = Models.of_balls([arb_poly([other])])
         error = _padded(self.error + other.error, self.norm + other.norm)
-        return Models(self.coefficients - other.coefficients, error)
+        return Models(self.coefficients + other.coefficients, error)
+
+    def __sub__(self, other: "Models | arb") -> "Models":
+        return self + -other
 
     def __mul__(self, other: "Models | arb") -> "Models":
         if not isinstance(other, Models):
             other = Models.of_balls([arb_poly([other])])
-        product = np.zeros((len(self.error), 2 * ORDER))
-        for p in np.flatnonzero(other.coefficients.any(axis=0)):
-            product[:, p : p + ORDER] += self.coefficients * other.coefficients[:, p, None]
-        error = self.error * (other.norm + other.error) + other.error * self.norm + abs(product[:, ORDER:]).sum(1)
-        return Models(product[:, :ORDER], _padded(error, self.norm * other.norm))
+        product, ours, theirs = np.zeros((2 * ORDER, len(self.error))), self.coefficients.T.copy(), other.coefficients.T
+        for p in np.flatnonzero(theirs.any(axis=1)):
+            product[p : p + ORDER] += ours * theirs[p].copy()
+        error = self.error * (other.norm + other.error) + other.error * self.norm + abs(product[ORDER:]).sum(0)
+        return Models(product[:ORDER].T.copy(), _padded(error, self.norm * other.norm))
 
     def restricted(self, ends: Floats) -> "Models":
         """The models between two ends in [-1, 1], each of which is given to 8 roundoffs.

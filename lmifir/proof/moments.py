@@ -20,7 +20,7 @@ from flint import acb, arb, arb_mat, arb_poly, fmpq
 from lmifir.proof.balls import above, vector
 from lmifir.proof.cells import DOUBLED_ORDER, angles, cell_count
 from lmifir.proof.doubled import EPSILON, Doubled
-from lmifir.proof.fourier import real_transform, times_j, transform_error
+from lmifir.proof.fourier import times_j, transforms
 from lmifir.proof.models import UNDERFLOW
 from lmifir.proof.pieces import Piece, Pieces
 
@@ -43,15 +43,17 @@ def weighted_moments(spans: Sequence[Piece], degree: int, edge_error: arb) -> li
         slack, top = slack + missed, top.max(highest)
     pairs, errors = Doubled.of_balls(polynomial[p] for p in range(order) for polynomial in on_cells.values())
     pairs, errors = pairs.moved(lambda part: part.reshape(order, -1)), errors.reshape(order, -1).sum(axis=1)
-    norms, x = abs(pairs.high).sum(axis=1), angles(np.arange(degree + 1.0), cells)
+    norms, x = abs(pairs.high).sum(axis=1), angles(Doubled.of_floats(np.arange(degree + 1.0)), cells)
     sums = Doubled.of_floats(np.zeros((2, degree + 1)))
     for p in reversed(range(0, order, 2)):
-        inputs = Doubled.of_floats(np.zeros((2, cells)))
-        inputs[:, list(on_cells)] = pairs[p : p + 2]
-        values = real_transform(inputs)[..., : degree + 1]
+        inputs = Doubled.of_floats(np.zeros((1, 2, cells)))
+        inputs[..., list(on_cells)] = pairs[p : p + 2]
+        values, rounding = transforms(inputs)
+        errors[p : p + 2] += rounding
+        values = values[..., : degree + 1]
         sums = values[:, 0] - times_j((values[:, 1] - times_j(sums * x)) * x)
     # Each step of Horner's rule costs 2 EPSILON: 1 for `x`, and a half each for the product and the sum.
-    errors += transform_error(cells) * np.repeat(norms[::2] + norms[1::2], 2) + 2 * EPSILON * order * norms
+    errors += 2 * EPSILON * order * norms
     mass = sum(polynomial[0] for polynomial in on_cells.values())
     error = 1.01 * arb_poly((errors + UNDERFLOW).tolist())(reach) + remainders[order] * mass + slack + edge_error * top
     real, imaginary = (sums[part].as_balls(np.full(degree + 1, above(error))) for part in (0, 1))

@@ -107,5 +107,5 @@ class Pieces(Sequence[Piece]):
         if isinstance(index, slice):
             arrays = ("span", "cell", "in_cell", "in_span", "width")
             return dataclasses.replace(self, **{name: getattr(self, name)[index] for name in arrays})
-        span, middle = self.spans[self.span[index]], 2 * int(self.cell[index])
+        span, middle = self.spans[int(self.span[index])], 2 * int(self.cell[index])
         return span.on((max(span.box[0], fmpq(middle - 1, self.cells)), min(span.box[1], fmpq(middle + 1, self.cells))))

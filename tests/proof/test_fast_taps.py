@@ -3,20 +3,22 @@
 import mpmath
 import numpy as np
 import pytest
-from flint import acb, arb, fmpq
+from flint import acb, arb, arb_poly, fmpq
 from scipy import signal
 
-from lmifir import Curve, Mask, Spec, verify
+from lmifir import Curve, Mask, Minimize, Spec, verify
 from lmifir.proof import series as series_module
 from lmifir.proof.axis import Axis
 from lmifir.proof.balls import exact, precise
 from lmifir.proof.cells import in_balls, in_doubled
-from lmifir.proof.doubled import EPSILON, Doubled
-from lmifir.proof.fourier import real_transform, rough_transform, transform, transform_error
+from lmifir.proof.desired import Target
+from lmifir.proof.deviations import Advanced
+from lmifir.proof.doubled import BLOCK, EPSILON, Doubled
+from lmifir.proof.fourier import transforms
 from lmifir.proof.integrals import measure_of, moments_of
 from lmifir.proof.pieces import Piece, Pieces
 from lmifir.proof.series import Series, autocorrelation
-from lmifir.spec.limits import Limit
+from lmifir.spec.limits import Limit, objective_limits
 
 AXIS = Axis(2.0, None)
 CURVES = (1, Curve([0, 0.31, 1], [4, -20, 6])), (-1, Curve([0.01, 0.4, 1], [-30, 2, 9], "log"))
@@ -50,21 +52,17 @@ def test_pairs_enclose_the_balls_that_they_come_from():
 
 
 @precise
-@pytest.mark.parametrize("size", [4, 32, 16384])
+@pytest.mark.parametrize("size", [4, 32, 2 * BLOCK])
 def test_transforms_keep_their_error_bounds(size):
-    z = pairs(np.random.default_rng(size), 2, 1, size)
-    real, imaginary = z.moved(np.ravel).as_balls(np.zeros(2 * size)).reshape(2, size)
-    norm, some = np.hypot(*z.high).sum(), np.s_[:: 1 + size // 100]
-
-    def distance(found, inputs):
-        values = zip(*(rationals(found[k][some]) for k in (0, 1)), acb.dft(list(inputs))[some], strict=True)
-        return max(float(abs(acb(a, b) - true)) for a, b, true in values)
-
-    both = list(map(acb, real, imaginary))
-    assert distance(transform(z)[:, 0], both) < norm * transform_error(size)
-    assert distance(Doubled.of_floats(rough_transform(z))[:, 0], both) < norm * transform_error(size, rough=True)
-    parted = real_transform(z[:, 0])
-    assert max(distance(parted[:, 0], real), distance(parted[:, 1], imaginary)) < norm * transform_error(size)
+    z, some = pairs(np.random.default_rng(size), 2, 2, size), np.s_[:: 1 + size // 100]
+    real, imaginary = z.moved(np.ravel).as_balls(np.zeros(4 * size)).reshape(2, 2, size)
+    for inputs, row in ((z, 0), (z[:1], 0), (z[:1], 1)):
+        true = acb.dft(list(map(acb, real[row], imaginary[row] * (len(inputs.high) - 1))))[some]
+        for rough in (False, True):
+            found, errors = transforms(inputs, rough=rough)
+            values = map(acb, *(rationals(found[k, row, some]) for k in (0, 1)))
+            assert all(abs(a - b) < errors[row] for a, b in zip(values, true, strict=True))
+            assert errors[row] < size * (1e-12 if rough else 1e-27)
 
 
 @precise
@@ -115,6 +113,28 @@ def test_verdicts_on_near_ties_are_those_of_the_balls(seed, monkeypatch):
     assert [band.passed for band in fast] == [band.passed for band in deep]
     assert (fast[1].passed, fast[-2].passed) == (False, True)
     assert [band.margin_db for band in fast] == pytest.approx([band.margin_db for band in deep], abs=5e-9)
+
+
+@precise
+@pytest.mark.parametrize(
+    ("phase", "delay", "turn"), [("linear", None, 1), ("antisymmetric", None, 1), ("free", 7.3, 1), ("free", 40, 1j)]
+)
+def test_models_of_an_error_enclose_those_in_balls(phase, delay, turn):
+    rng, is_complex = np.random.default_rng(3), turn != 1
+    taps = signal.firwin(45, 0.6, window=("kaiser", 25)) if phase == "linear" else rng.normal(size=45) * turn
+    line = [1, 1] if phase == "linear" else [0.3, 2]
+    goal = Minimize("error", [(-0.2 if is_complex else 0.01, 0.22)], desired=[line], delay=delay)
+    spec = Spec(fs=2, numtaps=45, phase=phase, minimize=goal, complex_taps=is_complex)
+    target = Target(objective_limits(goal)[0], spec, 45)
+    advanced, (line,) = Advanced(taps, 1 + 1e-13, target), target.lines
+    pieces = Pieces.of([Piece((line.low, line.high), arb(0), arb(0), arb(0))], advanced.cells)
+    real, imaginary = advanced.models(line, pieces)
+    squared = real * real + imaginary * imaginary
+    assert (squared.error < 1e-11 * squared.norm).all()
+    for piece, coefficients, error in zip(pieces, squared.coefficients, squared.error, strict=True):
+        for s in (-1, 0.3, 1):
+            true = sum(part(arb(s)) * part(arb(s)) for part in advanced.sharp_models(line, piece.box))
+            assert abs(arb_poly(coefficients.tolist())(arb(s)) - true) < error
 
 
 @precise
