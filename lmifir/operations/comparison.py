@@ -20,6 +20,10 @@ from lmifir.solvers.engines import MOST_POINTS, SAMPLED, SAMPLES_PER_TAP
 from lmifir.spec import Spec, fields
 from lmifir.spec.edges import plain_spec
 from lmifir.spec.model import is_complex, length_of
+from lmifir.tapclass import TapClass
+
+_MOST_CONE_ENTRIES = 2e7
+"""Points times unknowns, with free phase: the cones' dense rows and their copies take about 3 GB."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -103,7 +107,12 @@ def _grids(spec: Spec, numtaps: int, points: int | Sequence[int] | None) -> list
     given: Any = points if hasattr(points, "__len__") else [] if points is None else [points]
     counts = [fields.whole("points", n, 2, MOST_POINTS) for n in fields.items("points", given, "[300, 3000]")]
     counts = counts or [SAMPLES_PER_TAP * numtaps * (2 if is_complex(spec) else 1)]
-    program = program_of(Lowering(spec, numtaps, sign_patterns(spec)[0]))
-    if objection := SAMPLED.on_grid(max(counts)).objection(program):
+    taps, engine = TapClass(spec), SAMPLED.on_grid(max(counts))
+    if taps.unknown == "response":
+        too_large = max(counts) * taps.dimension(numtaps) > _MOST_CONE_ENTRIES
+        objection = f"{max(counts)} points on {numtaps} taps would take too much memory" if too_large else None
+    else:
+        objection = engine.objection(program_of(Lowering(spec, numtaps, sign_patterns(spec)[0])))
+    if objection:
         raise SpecError(f"{objection}: there is nothing to compare with, so use design")
     return counts

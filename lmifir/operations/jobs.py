@@ -12,6 +12,7 @@ from lmifir.proof.certificate import Certificate
 from lmifir.search.conflicts import infeasible
 from lmifir.search.farthest import farthest
 from lmifir.search.feasibility import decide
+from lmifir.search.free import optimize_free
 from lmifir.search.optimum import held_by_gaps, optimize
 from lmifir.search.realization import Candidate
 from lmifir.search.refutation import Refutation, at_one_frequency
@@ -21,6 +22,7 @@ from lmifir.spec import Spec
 from lmifir.spec.edges import MovingEdge, moving_edge
 from lmifir.spec.limits import masks_of, objective_limits
 from lmifir.spec.model import class_name, length_of
+from lmifir.tapclass import TapClass
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,7 @@ def _length(spec: Spec, settings: Settings) -> Outcome:
 
 
 def _optimum(spec: Spec, numtaps: int, settings: Settings) -> Outcome:
-    optimum = optimize(spec, numtaps, settings)
+    optimum = (optimize_free if TapClass(spec).unknown == "response" else optimize)(spec, numtaps, settings)
     if optimum is None:
         masks = masks_of(spec)
         refutation = decide(masks, numtaps, settings, quick=True).refutation if masks else ()

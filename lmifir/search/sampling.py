@@ -15,11 +15,14 @@ from lmifir._types import Floats
 from lmifir.program.frequencies import FrequencyMap
 from lmifir.program.lowering import Lowering
 from lmifir.program.model import Bound, Program, Solution
+from lmifir.program.response import response_program
 from lmifir.progress import Progress
 from lmifir.search.evidence import sign_patterns
+from lmifir.solvers import complex_exchange
 from lmifir.solvers.engines import SAMPLED
 from lmifir.spec import Spec
 from lmifir.spec.limits import objective_limits
+from lmifir.tapclass import TapClass
 
 _DENSITY = 200
 """Measuring points for each unknown. A peak between two of them is missed by under 0.001 dB."""
@@ -69,6 +72,8 @@ def program_of(lowering: Lowering) -> Program:
 
 def sampled_run(spec: Spec, numtaps: int, points: int, progress: Progress) -> Sampled:
     """With linear phase, the best answer over the signs of the passbands."""
+    if TapClass(spec).unknown == "response":
+        return _sampled_cones(Lowering(spec, numtaps), points, progress)
     engine, started = SAMPLED.on_grid(points), time.perf_counter()
     answers, status = [], "infeasible"
     for signs in sign_patterns(spec):
@@ -85,6 +90,33 @@ def sampled_run(spec: Spec, numtaps: int, points: int, progress: Progress) -> Sa
     return _measured(run, *min(answers, key=lambda answer: answer[2].state.level)) if answers else run
 
 
+def _sampled_cones(lowering: Lowering, points: int, progress: Progress) -> Sampled:
+    """With free phase the usual sampled program has a second-order cone at each frequency."""
+    program, frequencies, started = response_program(lowering), FrequencyMap(lowering.spec), time.perf_counter()
+    even = np.linspace(*program.spaces[0].domain, points)
+    inside = (even[(even >= disc.band[0]) & (even <= disc.band[1])] for disc in program.discs)
+    samples = [f if len(f) else np.unique(disc.band) for f, disc in zip(inside, program.discs, strict=True)]
+    try:
+        with np.errstate(all="ignore"):
+            answer = complex_exchange.solve(program, progress, 0, margin=0, fixed=samples)
+    except (ArithmeticError, np.linalg.LinAlgError):
+        return Sampled(points, "breakdown", time.perf_counter() - started)
+    seconds, violation, where = time.perf_counter() - started, 0.0, None
+    for disc in (disc for disc in program.discs if not disc.moves):
+        found, ratios = complex_exchange.peaks(program, disc, answer.x, 1)
+        if (excess := 20 * math.log10(ratios.max(initial=1))) > max(violation, _ROUNDING_DB):
+            violation, where = excess, frequencies.position(float(found.frequencies[ratios.argmax()]))
+    reached = max(complex_exchange.level_of(program, answer.x), program.floor)
+    claimed_db, achieved_db = (20 * math.log10(level) + lowering.reference_db for level in (answer.level, reached))
+    x = answer.x * 10 ** (lowering.reference_db / 20)
+    return Sampled(
+        *(points, "solved", seconds, claimed_db, achieved_db, True),
+        violation_db=violation,
+        violation_frequency=where,
+        _power=lambda at: abs(program.response(x, frequencies.unwrapped(at))) ** 2,
+    )
+
+
 def _grid(program: Program, band: tuple[float, float]) -> Floats:
     count = 2 + math.ceil((band[1] - band[0]) * _DENSITY * program.space.size)
     corners = program.corners[(program.corners > band[0]) & (program.corners < band[1])]
@@ -99,7 +131,7 @@ def _measured(run: Sampled, lowering: Lowering, program: Program, solution: Solu
     has_objective = bool(objective_limits(lowering.spec.minimize))
     violation, where = 0.0, None
     for bound in program.bounds:
-        if bound.label and bound.label.startswith("mask"):
+        if bound.label and bound.label.startswith(("mask", "transition")):
             grid = _grid(program, bound.band)
             base = bound.base_at(grid)
             with np.errstate(divide="ignore"):
@@ -128,7 +160,7 @@ def _achieved(program: Program, solution: Solution) -> float:
         grid = _grid(program, bound.band)
         base = bound.base_at(grid)
         side = bound.side * int(np.sign(base[0]))
-        return side, side * float((side * solution.polynomial(grid) / base).max())
+        return side, side * float((side * (solution.polynomial(grid) - bound.shift_at(grid)) / base).max())
 
     needs = [(b.factor, *extreme(b)) for b in program.bounds if b.role == "limit" and b.factor.rate]
     needs += [

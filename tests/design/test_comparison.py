@@ -11,7 +11,7 @@ def test_the_published_sampled_optimum_is_out_of_reach():
     assert both.sampled.claimed_db == pytest.approx(-39.79, abs=0.005)
     assert both.exact.bound_db == pytest.approx(-39.147, abs=0.0005)
     assert both.sampled.factorable is False and both.sampled.lowest_power < 0
-    assert "more than any filter has" in str(both)
+    assert "more than any real filter has" in str(both)
 
 
 def test_its_faults_are_those_of_the_textbook_program():

@@ -65,7 +65,7 @@ def test_an_edge_that_nothing_stops_reaches_the_end():
 def test_an_impossible_start_is_infeasible():
     spec = Spec(fs=2, numtaps=4, mask=LOWPASS, minimize=Minimize("stopband_edge"))
     assert DenseProgram(spec, 4).room() < 0
-    refuted(spec, "no filter of 4 taps")
+    refuted(spec, "no real filter of 4 taps")
 
 
 @pytest.mark.parametrize(("kind", "way_out"), [("stopband_edge", "mask = N"), ("passband_edge", 'edge = "lower"')])

@@ -50,7 +50,7 @@ def test_an_equality_over_every_frequency_is_a_plain_gain(phase):
 
 
 def test_a_short_filter_cannot_be_exactly_flat_and_have_a_stopband():
-    refuted(Spec(fs=2, numtaps=9, mask=[Mask((0, 0.3), 0, 0), Mask((0.5, 1), max_db=-20)]), "no filter of 9 taps")
+    refuted(Spec(fs=2, numtaps=9, mask=[Mask((0, 0.3), 0, 0), Mask((0.5, 1), max_db=-20)]), "no real filter of 9 taps")
 
 
 @both_phases
