@@ -9,6 +9,8 @@ import lmifir
 from lmifir.cli.console import NO, UNDECIDED, YES, Console, Outcome, reporting
 from lmifir.cli.outputs import Picture, check_outputs, plot_options
 
+_READING = "name", "channel", "fraction_bits", "scale", "sample_format", "word_bits", "half", "fir_type"
+
 
 @click.command(short_help="Prove or refute that taps meet a spec.")
 @click.argument("taps_file", metavar="TAPS")
@@ -21,6 +23,10 @@ from lmifir.cli.outputs import Picture, check_outputs, plot_options
 @click.option("--channel", type=int, help="The channel of a WAV file, from 0.")
 @click.option("--fraction-bits", type=int, help="Divide stored integers by 2 to this power.")
 @click.option("--scale", type=float, help="Multiply the stored values by this.")
+@click.option("--sample-format", metavar="TYPE", help="The type of a raw file, such as float32.")
+@click.option("--word-bits", type=int, help="The width of stored two's complement words, if in doubt.")
+@click.option("--half", metavar="[left|right]", help="The file holds this half of a linear-phase filter.")
+@click.option("--fir-type", type=int, metavar="1-4", help="With --half: odd or even length, 3 and 4 antisymmetric.")
 @plot_options
 @reporting
 def verify(
@@ -28,22 +34,23 @@ def verify(
 ) -> Outcome:
     """Prove that the taps in the file TAPS meet SPEC at every frequency, or that they do not."""
     from lmifir.io.specs import spec_and_files
-    from lmifir.io.taps import taps_and_rate
+    from lmifir.io.taps import read_tap_file
 
     if taps_file.lower().endswith(".toml") and not spec_file.lower().endswith(".toml"):
         raise lmifir.SpecError(f"{taps_file} is a spec: give the taps first, as in lmifir verify TAPS SPEC")
     picture, (spec, inputs) = Picture(plot, views), spec_and_files(spec_file)
-    reading = {key: options.pop(key) for key in ("name", "channel", "fraction_bits", "scale")}
-    taps, fs = taps_and_rate(taps_file, any_scale=options["free_gain"], **reading)
+    reading = {key: options.pop(key) for key in _READING}
+    file = read_tap_file(taps_file, any_scale=options["free_gain"], **reading)
+    taps, fs, warnings = file.taps, file.fs, list(file.warnings)
     check_outputs([plot], [*inputs, taps_file])
     picture.check_length(len(taps))
     result = lmifir.verify(taps, spec, progress=console.progress, **options)
     if fs is not None and spec.fs is not None and fs != spec.fs:
-        warning = (
+        warnings.append(
             f"{taps_file} has a sample rate of {fs:.10g} Hz, and the verdict is for the spec's fs = {spec.fs:.10g}: "
             "unless that is the same rate in another unit, the bands lie elsewhere when the file is played"
         )
-        result = dataclasses.replace(result, warnings=(*result.warnings, warning))
+    result = dataclasses.replace(result, warnings=(*result.warnings, *warnings))
     code = {"passed": YES, "broken": NO}.get(result.status, UNDECIDED)
     return Outcome(code, str(result), result.to_json(), picture.files(result), result.warnings)
 

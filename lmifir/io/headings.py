@@ -1,106 +1,145 @@
-"""Which columns of a response table hold the frequency and the level."""
+"""The heading of a response table: which lines above the data it is, and whether the others speak against it."""
 
 import re
-from numbers import Integral
+from collections.abc import Iterator
+from itertools import zip_longest
+from typing import NoReturn
 
 from lmifir.errors import SpecError
-from lmifir.io.cells import listed, shown
-from lmifir.io.table import Line, Table, split, trimmed
+from lmifir.io.cells import is_number, shown
+from lmifir.io.names import MOST_WORDS, splits_of, words_of
+from lmifir.io.quantities import BRACKETS, LINEAR_UNIT, Quantity, Role, quantity_of, respelled
+from lmifir.io.table import Line, Table, trimmed
 
-_FREQUENCY = re.compile(r"(?:f|freq\.?|freq?[a-z]?uen[a-z]+|fr.quence)?[\W_]*(?:in )?(?:[kmg]?hz)?\W*")
-_UNIT = re.compile(r"\W*(?:[kmg]?hz|db\w*|deg\w*|rad\w*|\xb0|)\W*", re.IGNORECASE)
-_NOT_A_LEVEL = re.compile(r"phase|\bdeg(?:rees?)?\)|^deg|angle|coherence|delay|^(?:index|n|no\.?|#|)$")
-_NOT_DECIBELS = re.compile(r"\blin(?:ear)?\b|\bohms?\b|^(?:re|im|real|imag|imaginary)$|[(\[](?:v|pa)[)\]]")
-_SPACE_IN_NAME = re.compile(r"(?i) (?=[(\[])|(?<=[a-z]{4}) (?=(?:[kmg]?hz|db|deg|degrees)(?: |$))")
-_HERTZ = {"khz": 1e3, "mhz": 1e6, "ghz": 1e9}
+_MOST_LINES = 64
+"""Above the data, that may be part of the heading."""
+
+_SETTING = re.compile(
+    r"(?<!Unnamed)[:=]\s*+[-+.]?\d|^(?!\W*+[Ff](?:req\w*)?\b)[^,;\t]*+[,;\t] *+[-+.\d]++(?:[,;\t] *+\w*+)?$"
+)
+_NUMBERED = re.compile(r"(?i)\W*+col(?:umn)?\.? *+#?(\d{1,3})\b[\s:=.)-]*+(?:is )?(\S.*)")
+_PROSE = re.compile(r"\b(?:is|are|was|were|the|for|from|with|by|and|vs|versus)\b")
+_NOT_DECIBELS = re.compile(
+    rf"(?i)\b(?:{LINEAR_UNIT})\b|[(\[](?:m?[vw]|%|lin|linear|v/v|ratio)[)\]]|\blinear(?= (?:mag|amp|gain|unit|level))"
+)
 
 
-def names_of(table: Table) -> list[str]:
-    """The names of the columns, from a heading or from a comment that is one; none if there is neither."""
+def names_of(table: Table, text: str, *, has_index: bool) -> list[str]:
+    """The names of the columns, perhaps fewer or more than a row has values; none if there is no heading.
+
+    With `has_index`, the first column counts the rows and may have no name.
+    """
     width = len(trimmed(table.rows[0].cells))
-    below: list[str] = []
-    for line in reversed(table.preamble[-8:]):
-        names = heading_cells(line, table.separator, width)
-        if len(names) < 2:
+    lines = list(_lines(table, text))
+    numbered = {int(found[1]): found[2] for line in lines if (found := _NUMBERED.match(line.text))}
+    if len(numbered) == width:
+        return [numbered[at] for at in sorted(numbered)]
+    units: list[str] = []
+    for count, line in enumerate(reversed(lines)):
+        splits = splits_of(line, table.separator)
+        is_row = table.separator != " " and table.separator[0] in line.text
+        if not units and (units := _units(splits, width, is_row)):
             continue
-        if not below and all(map(_UNIT.fullmatch, names)):
-            below = names
-        elif any(map(_is_frequency, names)):
-            if len(names) == len(below):
-                return [f"{name} ({unit})" if unit else name for name, unit in zip(names, below, strict=True)]
-            if len(names) == width or (len(names) > width and table.separator != " " and not line.is_comment):
-                return names
-            if len(names) < width and not line.is_comment and table.separator != " " and names[0]:
-                raise SpecError(
-                    f"line {table.rows[0].line} has {width} values under a heading of {len(names)}: name "
-                    "every column, and if commas are decimal marks, separate with semicolons"
-                )
-        elif line is table.preamble[-1] and not line.is_comment and table.separator != " ":
-            is_setting = re.search(r"\d$", names[0])
-            if len(names) == width and not is_setting:
-                return names
-    return below if len(below) == width else []
+        is_next = count == bool(units)
+        if has_index and table.separator == " ":
+            splits = [["", *names] for names in splits if names and not _is_counter(names[0])] + splits
+        fitting = [names for names in splits if len(names) == width]
+        for names in fitting[:1] or [names for names in splits if _may_differ(names, line, is_row)][:1]:
+            if _is_heading(names, is_next=is_next, is_row=is_row and not line.is_comment, has_units=bool(units)):
+                merged = zip_longest(names, units, fillvalue="")
+                return [f"{name} ({unit})".lstrip() if unit else name for name, unit in merged]
+    for count, line in enumerate(reversed(lines)):
+        if _lists_columns(_meanings(words_of(line.text)), in_any_order=bool(units) and count == 1):
+            _refuse(line, "seems to name the columns")
+    return trimmed(units)
 
 
-def heading_cells(line: Line, separator: str, width: int) -> list[str]:
-    """The names in a line or a comment above `width` columns. A unit stays with its name."""
-    text = line.text.lstrip("#*%!/; ") if line.is_comment else line.text
-    if separator not in text or separator == " ":
-        separator = next((s for s in "\t;," if s in text), " ")
-    if separator == " " and (len(text.split()) != width or re.search(r" [(\[]", text)):
-        text = _SPACE_IN_NAME.sub(lambda at: "" if at.string[at.end()] in "([" else "_", " ".join(text.split()))
-    return trimmed(split(Line(line.number, text), separator))
+def _lines(table: Table, text: str) -> Iterator[Line]:
+    """The lines above the data, but settings. In a heading, `%` and `#` belong to names and start no remark."""
+    raw = text.split("\n", table.rows[0].line)
+    for line in table.preamble[-_MOST_LINES:]:
+        whole = raw[line.number - 1].strip(" ")
+        is_cut = whole.startswith(line.text) and not re.search(r" (?:#|//|;) [a-z]{2}", whole)
+        if _NUMBERED.match(line.text) or not _SETTING.search(line.text):
+            yield line._replace(text=whole) if is_cut else line
 
 
-def _is_frequency(name: str) -> bool:
-    return any(map(str.isalpha, name)) and len(name) < 40 and _FREQUENCY.fullmatch(name.lower()) is not None
+def _meanings(names: list[str]) -> list[Quantity]:
+    return [quantity_of(name) for name in names[:MOST_WORDS]]
 
 
-def frequency_column(names: list[str]) -> int:
-    """The first column that is named as a frequency, or else the first."""
-    at = next((at for at, name in enumerate(names) if _is_frequency(name)), 0)
-    if re.match(r"(?i)time|samples?\b|t\b", names[at]):
-        raise SpecError(f"column {shown(names[at])} is not a frequency: save an impulse response as WAV")
-    return at
+def _is_counter(name: str) -> bool:
+    return not name or quantity_of(name).role is Role.COUNTER
 
 
-def hertz_per_unit(name: str) -> float:
-    """The size of the unit in the name of a frequency column."""
-    return next((size for unit, size in _HERTZ.items() if unit in name.lower()), 1.0)
+def _units(splits: list[list[str]], width: int, is_row: bool) -> list[str]:
+    """The cells of a row of units. With a bare unit of frequency, it is one even if another is not known."""
+    for cells in splits:
+        found = _meanings(cells)
+        is_bare = any(q.is_only_unit and q.hertz for q in found) and all(q.is_only_unit or not q.role for q in found)
+        fits = len(cells) == width or (is_row and len(cells) < width)
+        if fits and any(q.has_unit for q in found) and (is_bare or all(q.is_only_unit for q in found)):
+            bare = [cell[1:-1] if re.fullmatch(BRACKETS, cell) else cell for cell in cells]
+            return [cell.strip("- ") for cell in bare] + [""] * (width - len(cells))
+    return []
 
 
-def level_column(names: list[str], filled: list[int], column: object, *, has_phase: bool) -> int:
-    """The level among the `filled` columns. With `has_phase`, the last of three unnamed ones is a phase."""
-    others = [at for at in filled if at != (frequency_column(names) if names else filled[0])]
-    if not others:
-        raise SpecError("it has one column: a response needs a frequency and a level in dB on each row")
-    labels = {at: names[at] if names and names[at] else str(at) for at in others}
-    if column is not None:
-        found = _named(labels, column)
-    elif names:
-        levels = [at for at in others if not (_NOT_A_LEVEL.search(names[at].lower()) or _is_frequency(names[at]))]
-        found = _named(labels, "raw") or levels or [at for at in others if not names[at]]
-    else:
-        found = others[:1] if has_phase and len(others) == 2 else others
-    if len(found) != 1:
-        problem = "which column is the level?" if column is None else f"no single column is {column!r}."
-        raise SpecError(
-            f"{problem} Set column to one of {listed(labels.values())}, or to its position, counting from 0"
-        )
-    label = labels[found[0]]
-    if column is None and _NOT_DECIBELS.search(label.lower()) and "db" not in label.lower():
-        raise SpecError(f"column {shown(label)} is not in dB: convert it, or if it is, choose it with column")
-    return found[0]
+def _may_differ(names: list[str], line: Line, is_row: bool) -> bool:
+    """Whether a line may be the heading, although it has another number of names than a row has values."""
+    if is_row and not line.is_comment:
+        return len(names) > 1
+    found = _meanings(names)
+    starts_well = [q.role for q in found[:2]] == [Role.FREQUENCY, Role.LEVEL] and any(q.has_unit for q in found)
+    return starts_well and all(q.role is Role.OTHER for q in found[2:])
 
 
-def _named(labels: dict[int, str], column: object) -> list[int]:
-    if isinstance(column, Integral) and not isinstance(column, bool):
-        return [at for at in labels if at == column]
-    if not isinstance(column, str):
-        return []
-    wanted = column.strip().casefold()
-    return (
-        [at for at, label in labels.items() if label == column]
-        or [at for at, label in labels.items() if label.casefold() == wanted]
-        or [at for at, label in labels.items() if re.split(r"[(\[]", label)[0].strip().casefold() == wanted]
+def _is_heading(names: list[str], *, is_next: bool, is_row: bool, has_units: bool) -> bool:
+    """Whether these are names of columns, and not the words of a title.
+
+    Less is asked of the line that `is_next` to the data, and least if it `is_row`, separated as they are, or if a row
+    of units stands below it.
+    """
+    found, text = _meanings(names), " ".join(names)
+    has_unit = any(q.has_unit for q in found)
+    if not is_row and (_PROSE.search(text) or names[0].endswith(":") or any(map(is_number, names[:1]))):
+        return False
+    if any(q.role is Role.FREQUENCY for q in found):
+        return is_row or has_unit or not re.search(r"(?i)\w frequency response", text)
+    if is_row or has_units:
+        return is_next and (has_units or not re.search(r"\d$", names[0]))
+    is_telling = has_unit or any(q.role in (Role.OTHER, Role.COUNTER) for q in found)
+    return is_next and is_telling and (found[0].role is not None or found[0].has_unit or len(names[0]) < 2)
+
+
+def check_titles(table: Table, text: str, frequency: Quantity, level: Quantity, names: list[str]) -> None:
+    """Refuse a line above the data that is not part of the heading, if it speaks against the reading."""
+    for line in _lines(table, text):
+        words = _meanings(words_of(line.text))
+        rest = respelled(line.text[:1000])
+        used = " ".join(map(respelled, names))
+        units = [unit for unit in _NOT_DECIBELS.findall(rest) if unit.strip("()[]") not in used]
+        sizes = [q.hertz for q in words if re.search("(?i)hz|hertz|radps", q.name) and q.name not in used]
+        if frequency.hertz is None and set(sizes) - {None, 1}:
+            _refuse(line, "names a unit of frequency")
+        if units and not level.is_decibels and not any(q.is_decibels for q in words):
+            _refuse(line, f"names the unit {shown(units[0])}")
+
+
+def _refuse(line: Line, problem: str) -> NoReturn:
+    raise SpecError(
+        f"line {line.number} {problem}, but {shown(line.text)} is not one name for each column: put a heading "
+        "such as 'Frequency (Hz), Level (dB)' directly above the data, with commas between its names"
     )
+
+
+def _lists_columns(words: list[Quantity], *, in_any_order: bool) -> bool:
+    """Whether words name a frequency and other quantities, in another order than a table without a heading has."""
+    order = list(dict.fromkeys(q.role for q in words if q.role))
+    units = [q for q in words if q.has_unit]
+    if Role.FREQUENCY not in order or all(q.is_only_unit for q in words):
+        return False
+    is_phrase = any(_PROSE.fullmatch(q.name) or q.name.endswith(":") for q in words)
+    ends_in_frequency = len(words) > 2 and words[-1].role is Role.FREQUENCY and any(q.hertz for q in units)
+    if len(units) < 2 and (is_phrase or not (ends_in_frequency or {Role.OTHER, Role.COUNTER} & set(order))):
+        return False
+    return in_any_order or order[:2] != [Role.FREQUENCY, Role.LEVEL] or sum(q.is_decibels for q in units) > 1

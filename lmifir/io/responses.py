@@ -8,17 +8,23 @@ import numpy as np
 from lmifir._types import Floats
 from lmifir.capacity import MAX_CURVE_POINTS, MAX_LEVEL_DB
 from lmifir.errors import SpecError
-from lmifir.io import rew
-from lmifir.io.cells import decimal_mark, has_number, number, shown
-from lmifir.io.headings import frequency_column, hertz_per_unit, level_column, names_of
+from lmifir.io import rew, touchstone
+from lmifir.io.cells import decimal_mark, has_number, is_number, number, shown
+from lmifir.io.headings import check_titles, names_of
 from lmifir.io.impulse import magnitude_db
+from lmifir.io.quantities import Role, quantity_of
+from lmifir.io.selection import frequency_columns, frequency_of, level_column, reading_of
 from lmifir.io.smoothing import smooth
-from lmifir.io.table import Row, lines_of, rectangular, table_of
+from lmifir.io.table import Row, Table, lines_of, rectangular, table_of, trimmed
 from lmifir.io.text import FilePath, decode_text, naming, read_bytes
 from lmifir.io.wav import decode_wav, is_wav
 from lmifir.spec.curve import Curve
 
-_SPACE_BEFORE_UNIT = re.compile(r"(?<=\d) (?=(?:k?Hz|dB)\b)")
+_SPACE_BEFORE_UNIT = re.compile(r"(?<![\w.])(\d[\d.]*+(?:[eE][-+]?\d++)?) (?=(?:[kMG]?Hz|dB)\b)")
+_UNIT = re.compile(r"([MG]Hz|(?i:k?(?:hz)?))$")
+_CELL_HERTZ = {"hz": 1.0, "k": 1e3, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
+_ENOUGH_ROWS, _MOST_COLUMNS = 100, 1024
+"""Rows that show whether a column counts or rises, and columns that are looked at."""
 _GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(?:[{other} ']\d{{3}})+(?:[{mark}]\d*)?") for mark, other in (".,", ",.")}
 
 
@@ -30,11 +36,13 @@ def read_response(
     Parameters
     ----------
     path : str or path
-        A table (Room EQ Wizard text, .frd, AutoEq CSV, a microphone calibration, any two columns) or an
-        impulse response (WAV, Room EQ Wizard text). The latter gives 4000 points from 2 Hz to exactly half
-        its sample rate, each the mean power around it wherever the spectrum has more detail than the points.
+        A table (Room EQ Wizard text, .frd, AutoEq CSV, a microphone calibration, any two columns), a
+        Touchstone file, or an impulse response (WAV, Room EQ Wizard text). The last gives 4000 points from 2 Hz to
+        exactly half its sample rate,
+        each the mean power around it wherever the spectrum has more detail than the points.
     column : str or int, optional
         The level's name, or its position counting from 0. By default `raw`, or the only level column.
+        For Touchstone a parameter such as "S21", which is the default of two ports.
     channel : int, optional
         The channel of a WAV file, counting from 0. Needed only if its channels differ.
     smoothing : float, optional
@@ -43,7 +51,8 @@ def read_response(
     Returns
     -------
     Curve
-        On a log axis, so without any row at 0 Hz, and named after the file.
+        On a log axis, so without any row at 0 Hz, and named after the file. Its `reading` says which columns
+        and units were taken, where there was a choice.
 
     Raises
     ------
@@ -53,6 +62,7 @@ def read_response(
     data = read_bytes(path)
     suffix = Path(path).suffix.lower()
     with naming(path):
+        reading = ""
         if is_wav(data) or suffix == ".wav":
             if column is not None:
                 raise SpecError("a WAV file has no columns: choose with channel instead")
@@ -61,33 +71,68 @@ def read_response(
             raise SpecError("only a WAV file has channels: choose with column instead")
         elif rew.is_impulse(text := decode_text(data)):
             frequencies, levels = magnitude_db(*rew.decode_impulse(text))
+        elif touchstone.is_touchstone(suffix, text):
+            frequencies, levels, name = touchstone.decode(suffix, text, column)
+            frequencies, levels = frequencies[frequencies != 0], levels[frequencies != 0]
+            reading = f"the magnitude of {name} was read as the level in dB, over frequency in Hz"
         else:
-            frequencies, levels = _from_table(text, column, has_phase=suffix != ".csv")
-        curve = Curve(frequencies.tolist(), levels.tolist(), axis="log", name=Path(path).name)
+            frequencies, levels, reading = _from_table(text, column, has_phase=suffix != ".csv")
+        curve = Curve(frequencies.tolist(), levels.tolist(), axis="log", name=Path(path).name, reading=reading)
         return curve if smoothing is None else smooth(curve, smoothing)
 
 
-def _from_table(text: str, column: object, *, has_phase: bool) -> tuple[Floats, Floats]:
-    table = table_of(lines_of(_SPACE_BEFORE_UNIT.sub("", text), MAX_CURVE_POINTS))
+def _from_table(text: str, column: object, *, has_phase: bool) -> tuple[Floats, Floats, str]:
+    text = _SPACE_BEFORE_UNIT.sub(r"\1", text)
+    table = table_of(lines_of(text, MAX_CURVE_POINTS))
     if not table.rows:
         raise SpecError("it has no rows of numbers: each row needs a frequency, then a level in dB")
     if len(table.rows) > MAX_CURVE_POINTS:
         raise SpecError(f"it has {len(table.rows)} rows and the limit is {MAX_CURVE_POINTS}: thin it")
-    names = names_of(table)
+    width = len(trimmed(table.rows[0].cells))
+    steps = [_steps(table.rows, at) for at in range(min(width, _MOST_COLUMNS))]
+    counters = {at for at, step in enumerate(steps) if (step == 1).all()}
+    rising = [at for at, step in enumerate(steps) if (step > 0).all() or (step < 0).all()]
+    has_index = width > 2 and 0 in counters and len(rising) > 1
+    names = names_of(table, text, has_index=has_index)
+    _check_width(table, names, has_index, could_shift=1 in rising)
     rows = rectangular(table.rows, len(names))
     filled = [at for at in range(len(rows[0].cells)) if any(row.cells[at] for row in rows)]
     if not filled:
         raise SpecError(f"line {rows[0].line} has no values: each row needs a frequency and a level in dB")
     if table.separator == "," and not names and len(filled) > 2:
         _refuse_split_decimals(rows, filled[-1])
-    names += [""] * (len(rows[0].cells) - len(names)) if names else []
-    x = frequency_column(names) if names else filled[0]
     numeric = [at for at in filled if has_number(row.cells[at] for row in rows)]
-    y = level_column(names, numeric if names and len(numeric) > 1 else filled, column, has_phase=has_phase)
-    points = _points([Row(line, [cells[x], cells[y]]) for line, cells in rows])
-    if names and not rows[0].cells[x].lower().endswith("hz"):
-        points = [(line, hertz_per_unit(names[x]) * frequency, level) for line, frequency, level in points]
-    return _ascending(points)
+    found = {at: quantity_of("".join(names[at : at + 1])) for at in filled[:_MOST_COLUMNS]}
+    # A column of words is left out, unless it is named as one that is needed: then its cells are damaged.
+    columns = {
+        at: q for at, q in found.items() if at in numeric or not names or len(numeric) < 2 or q.role is Role.FREQUENCY
+    }
+    frequencies = frequency_columns(columns, counters)
+    y = level_column(columns, frequencies, column, has_phase=has_phase)
+    x = frequency_of(y, frequencies, columns)
+    check_titles(table, text, columns[x], columns[y], names)
+    points = _points([Row(line, [cells[x], cells[y]]) for line, cells in rows], columns[x].hertz or 1)
+    return *_ascending(points), reading_of(columns, x, y, cells_have_units=rows[0].cells[x].lower().endswith("hz"))
+
+
+def _steps(rows: list[Row], at: int) -> Floats:
+    """From each of the first rows to the next, in one column. NaN where there are no two numbers."""
+    cells = ["".join(row.cells[at : at + 1]) for row in rows[:_ENOUGH_ROWS]]
+    values = [float(re.sub("[dD]", "e", cell.replace(",", "."))) if is_number(cell) else np.nan for cell in cells]
+    with np.errstate(all="ignore"):
+        return np.diff(values) if len(values) > 1 else np.array([np.nan])
+
+
+def _check_width(table: Table, names: list[str], has_index: bool, *, could_shift: bool) -> None:
+    """Refuse columns without a name where the frequency may be among them."""
+    line, cells = table.rows[0].line, trimmed(table.rows[0].cells)
+    if 0 < len(names) < len(cells) and (table.separator != " " or could_shift):
+        raise SpecError(
+            f"line {line} has {len(cells)} values under a heading of {len(names)}: name "
+            "every column, and if commas are decimal marks, separate with semicolons"
+        )
+    if not names and has_index and could_shift and cells[0] in ("0", "1") and len(table.rows) > 2:
+        raise SpecError(f"line {line}: the first column may count the rows: add a heading that names each column")
 
 
 def _refuse_split_decimals(rows: list[Row], last: int) -> None:
@@ -98,14 +143,17 @@ def _refuse_split_decimals(rows: list[Row], last: int) -> None:
         )
 
 
-def _points(rows: list[Row]) -> list[tuple[int, float, float]]:
-    """(line, frequency, level) for each row above 0 Hz. Only a frequency can have thousands separators."""
+def _points(rows: list[Row], hertz: float) -> list[tuple[int, float, float]]:
+    """(line, frequency, level) for each row above 0 Hz. Only a frequency can have thousands separators.
+
+    `hertz` is the unit of the heading, which one in a cell overrides.
+    """
     telling = [(line, y) for line, (_, y) in rows]
     telling += [(line, x) for line, (x, _) in rows if not any(g.fullmatch(x) for g in _GROUPED.values())]
     mark = decimal_mark(telling)
     points = []
     for line, (x, y) in rows:
-        digits = re.sub(r"(?i)k?(?:hz)?$", "", x)
+        digits, unit = _UNIT.split(x)[:2]
         if _GROUPED[mark or "."].fullmatch(digits):
             if mark is None and re.fullmatch(r"\d+,\d+", digits):
                 raise SpecError(
@@ -113,7 +161,7 @@ def _points(rows: list[Row]) -> list[tuple[int, float, float]]:
                     "use a decimal point, and no thousands separators"
                 )
             digits = re.sub(f"[^0-9{mark or '.'}]", "", digits)
-        frequency = number(digits.replace(",", ".") or x, line).real * (1000 if "k" in x.lower() else 1)
+        frequency = number(digits.replace(",", ".") or x, line).real * _CELL_HERTZ.get(unit.lower(), hertz)
         if frequency == 0:
             continue
         level = number(y.removesuffix("dB").replace(",", "."), line).real

@@ -91,6 +91,11 @@ def is_data(line: Line) -> bool:
     return not line.is_comment and _DATA.match(line.text) is not None
 
 
+def is_row(line: Line) -> bool:
+    """Whether a line is data, and no date or phrase that starts with a digit."""
+    return is_data(line) and not _TITLE.match(line.text)
+
+
 def table_of(lines: list[Line]) -> Table:
     """Split lines into a table. From the first row of data on, only comments are left out."""
     start = _first_data(lines)
@@ -106,7 +111,7 @@ def _first_data(lines: list[Line]) -> int:
     """A title may start with a digit too: then it is a date or a phrase, or has a heading below it."""
     start = len(lines)
     for at, line in enumerate(lines):
-        if is_data(line) and not _TITLE.match(line.text):
+        if is_row(line):
             start = min(start, at)
             if not _WORD.search(line.text) or at > start + _MOST_TITLES:
                 break

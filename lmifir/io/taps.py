@@ -1,26 +1,26 @@
 """Tap files as people keep them. The extension chooses the format."""
 
-import math
-import re
+import os
+import warnings
 from collections.abc import Callable
-from numbers import Real
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from lmifir._types import Taps
 from lmifir.errors import SpecError
+from lmifir.io import values
+from lmifir.io.arrays import choose
 from lmifir.io.atomic import write_bytes
-from lmifir.io.cells import listed
 from lmifir.io.export import check_format, encode_taps
-from lmifir.io.formats import c_array, coe, fcf, json_list, mat, npy, sniff
+from lmifir.io.formats import c_array, coe, fcf, hdl, json_list, mat, npy, raw, sniff
 from lmifir.io.formats.records import Arrays, Stored, check_count
-from lmifir.io.text import FilePath, naming, read_bytes
+from lmifir.io.text import FilePath, is_text, naming, read_bytes
 from lmifir.io.wav import decode_wav, is_wav
-from lmifir.quantize import as_taps, check_fraction_bits
 
-__all__ = ["check_format", "encode_taps", "read_taps", "taps_and_rate", "write_taps"]
+__all__ = ["check_format", "encode_taps", "read_tap_file", "read_taps", "write_taps"]
 
 _DECODERS: dict[str, Callable[[bytes], Arrays]] = {
     ".json": json_list.decode,
@@ -28,10 +28,11 @@ _DECODERS: dict[str, Callable[[bytes], Arrays]] = {
     ".mat": mat.decode,
     ".coe": coe.decode,
     ".fcf": fcf.decode,
-    **dict.fromkeys((".h", ".c", ".hpp", ".cpp", ".cc", ".hh", ".cxx", ".ino"), c_array.decode),
+    **dict.fromkeys((".h", ".c", ".hpp", ".cpp", ".cc", ".hh", ".cxx", ".hxx", ".ino"), c_array.decode),
+    **dict.fromkeys((".vhd", ".vhdl"), hdl.decode_vhdl),
+    **dict.fromkeys((".v", ".vh", ".sv", ".svh"), hdl.decode_verilog),
+    **dict.fromkeys((".hex", ".mem", ".mif"), partial(sniff.decode, is_memory=True)),
 }
-_RECURSIVE = re.compile(r"a|den|denom|denominator|sos", re.IGNORECASE)
-_SECTIONS = re.compile(r"(?!.*fir).*(?:iir|biquad|(?<![a-z])sos(?![a-z]))", re.IGNORECASE)
 
 
 def read_taps(
@@ -41,13 +42,18 @@ def read_taps(
     channel: int | None = None,
     fraction_bits: int | None = None,
     scale: float | None = None,
+    sample_format: str | None = None,
+    word_bits: int | None = None,
+    half: str | None = None,
+    fir_type: int | None = None,
 ) -> Taps:
     """Read the taps of an FIR filter.
 
     Parameters
     ----------
     path : str or path
-        A .json, .npy, .mat, .wav, .coe, .fcf, .h or .c file. Any other is read as text or CSV.
+        A .json, .npy, .mat, .wav, .coe, .fcf or .ftr file, a memory file, raw samples, or source in C, VHDL or
+        Verilog. Any other is read as text or CSV.
     name : str, optional
         The array or column to read, if there are several.
     channel : int, optional
@@ -57,6 +63,16 @@ def read_taps(
     scale : float, optional
         Multiply the stored values by this. Integers beyond +-1 need one of these two options, unless the
         file states its scale. Either option overrides a scale in a comment.
+    sample_format : str, optional
+        The type of a raw file: "float32", "float64", "complex64", "complex128", "int8", "int16", "int24" or
+        "int32". It is little-endian, unless "be" follows the name.
+    word_bits : int, optional
+        Take the stored integers as two's complement of this width. Needed only if the file leaves it in doubt.
+    half : {"left", "right"}, optional
+        The file holds this half of a linear-phase filter: up to its centre, or from its centre on.
+    fir_type : {1, 2, 3, 4}, optional
+        With `half`: symmetric of odd length (the default) or even length, antisymmetric of odd or even length.
+        The half of an odd length includes the centre tap.
 
     Returns
     -------
@@ -68,104 +84,79 @@ def read_taps(
     SpecError
         If the file is damaged or ambiguous, or holds an IIR filter.
     """
-    return taps_and_rate(path, name=name, channel=channel, fraction_bits=fraction_bits, scale=scale)[0]
+    file = read_tap_file(
+        path,
+        name=name,
+        channel=channel,
+        fraction_bits=fraction_bits,
+        scale=scale,
+        sample_format=sample_format,
+        word_bits=word_bits,
+        half=half,
+        fir_type=fir_type,
+    )
+    for warning in file.warnings:
+        warnings.warn(warning, stacklevel=2)
+    return file.taps
 
 
-def taps_and_rate(
+@dataclass(frozen=True)
+class TapFile:
+    """The taps, the sample rate of an impulse response, and what the user should know of the reading."""
+
+    taps: Taps
+    fs: float | None
+    warnings: list[str]
+
+
+def read_tap_file(
     path: FilePath,
     *,
     name: str | None,
     channel: int | None,
     fraction_bits: int | None,
     scale: float | None,
+    sample_format: str | None,
+    word_bits: int | None,
+    half: str | None,
+    fir_type: int | None,
     any_scale: bool = False,
-) -> tuple[Taps, float | None]:
-    """The taps, and the sample rate of an impulse response. With `any_scale`, integers need no stated scale."""
+) -> TapFile:
+    """As `read_taps`. With `any_scale`, integers need no stated scale."""
     data = read_bytes(path)
     suffix = Path(path).suffix.lower()
     with naming(path):
         if not data:
             raise SpecError("the file is empty: save the taps again")
         if is_wav(data) or suffix == ".wav":
-            if name is not None or fraction_bits is not None:
-                raise SpecError("a WAV file takes only channel (--channel) and scale (--scale)")
+            if any(option is not None for option in (name, fraction_bits, sample_format)):
+                raise SpecError("a WAV file states its format: choose with channel (--channel) and scale (--scale)")
             samples, fs = decode_wav(data, channel)
             stored = Stored(samples, fs=fs)
         elif channel is not None:
             raise SpecError("only a WAV file has channels: choose with name (--name) instead")
         else:
-            stored = _choose(_DECODERS.get(suffix, sniff.decode)(data), name)
+            stored = choose(_decode(data, suffix, sample_format), name)
         check_count(len(stored.values))
         if not len(stored.values):
             raise SpecError("the list of taps is empty: save the taps again")
-        return _scaled(stored, fraction_bits, scale, any_scale), stored.fs
+        stored = values.signed(stored, word_bits)
+        remarks = [f"{os.fspath(path)}: {remark}" for remark in values.lost_digits(data, stored)]
+        taps = values.mirrored(values.scaled(stored, fraction_bits, scale, any_scale), half, fir_type)
+        return TapFile(taps, stored.fs, remarks)
 
 
-def _choose(arrays: Arrays, name: str | None) -> Stored:
-    if not arrays:
-        raise SpecError("it has no taps: give one number a line, or one row of numbers")
-    if name is None:
-        names = [key for key in arrays if not (_RECURSIVE.fullmatch(key) and _is_one(arrays[key]))]
-        names = names or list(arrays)
-        if len(names) == 1 and _SECTIONS.match(names[0]) and _fits_sections(arrays[names[0]]):
-            raise SpecError(
-                f"{listed(names)} looks like the sections of an IIR filter, which lmifir cannot handle: "
-                "if it holds FIR taps, choose it with name (--name)"
-            )
-        if len(names) > 1:
-            recursive = [key for key in names if _RECURSIVE.fullmatch(key) or _SECTIONS.match(key)]
-            warning = f"with {listed(recursive)} it looks like an IIR filter, which lmifir cannot handle; "
-            raise SpecError(
-                f"{warning if recursive else ''}it holds several arrays or columns: "
-                f"choose the FIR taps with name (--name) from {listed(names)}"
-            )
-    else:
-        wanted = str(name)
-        names = [wanted] if wanted in arrays else [key for key in arrays if key.lower() == wanted.lower()]
-        if len(names) != 1:
-            raise SpecError(f"it has no array {name!r}: choose name (--name) from {listed(arrays)}")
-    array = arrays[names[0]]
-    if isinstance(array, SpecError):
-        raise array
-    return array
-
-
-def _is_one(array: Stored | SpecError) -> bool:
-    """Whether this is the denominator of an FIR filter."""
-    return isinstance(array, Stored) and array.values[:1].tolist() == [1] and not array.values[1:].any()
-
-
-def _fits_sections(array: Stored | SpecError) -> bool:
-    """Whether this could be biquads, of five or six values each."""
-    return isinstance(array, Stored) and 0 in (len(array.values) % 5, len(array.values) % 6)
-
-
-def _scaled(stored: Stored, fraction_bits: int | None, scale: float | None, any_scale: bool) -> Taps:
-    values = as_taps(stored.values)
-    parts = values.view(np.float64)
-    if scale is not None:
-        given: object = scale
-        if fraction_bits is not None:
-            raise SpecError("give fraction_bits (--fraction-bits) or scale (--scale), not both")
-        if isinstance(given, bool) or not isinstance(given, Real) or not 0 < abs(scale) < math.inf:
-            raise SpecError(f"scale (--scale) is {scale!r}: give a finite number other than 0")
-        factor = float(scale)
-    elif fraction_bits is not None:
-        factor = 2.0 ** -check_fraction_bits(fraction_bits)
-        if (parts != np.rint(parts)).any():
-            raise SpecError("the taps are not integers: leave out fraction_bits (--fraction-bits)")
-    elif stored.fraction_bits is not None:
-        factor = 2.0 ** -check_fraction_bits(stored.fraction_bits)
-    elif stored.integers and abs(parts).max() > 1 and not any_scale:
+def _decode(data: bytes, suffix: str, sample_format: str | None) -> Arrays:
+    if sample_format is not None or raw.SUFFIXES.get(suffix):
+        if suffix in _DECODERS or suffix in (".txt", ".csv"):
+            raise SpecError(f"a {suffix} file is not raw samples: leave out sample_format (--sample-format)")
+        return raw.decode(data, raw.SUFFIXES[suffix] if sample_format is None else sample_format)
+    if suffix not in _DECODERS and suffix not in (".txt", ".csv") and not is_text(data):
         raise SpecError(
-            f"the taps are integers up to {abs(parts).max():.17g} with no stated scale: give fraction_bits "
-            "(--fraction-bits 15 for Q15) or scale (--scale 1 takes the integers as they are), "
-            "or verify with --free-gain, where the scale makes no difference"
+            "binary or damaged data, not text: if it holds raw samples, give their type with "
+            "sample_format (--sample-format), such as float32"
         )
-    else:
-        return values
-    with np.errstate(over="ignore"):
-        return as_taps((parts * factor).view(values.dtype))
+    return _DECODERS.get(suffix, sniff.decode)(data)
 
 
 def write_taps(

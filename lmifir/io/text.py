@@ -20,6 +20,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_ARCHIVES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
 
 
@@ -77,7 +78,7 @@ def read_text(path: FilePath) -> str:
 
 def decode_text(data: bytes) -> str:
     """The text in a file's bytes, without byte-order mark or DOS end-of-file mark."""
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if data.startswith(_ARCHIVES):
         raise SpecError("this is a spreadsheet or an archive, not text: export or unpack it as CSV")
     for encoding in _encodings(data):
         try:
@@ -87,6 +88,14 @@ def decode_text(data: bytes) -> str:
         if not _CONTROL.search(text):
             return text.replace("\r\n", "\n").replace("\r", "\n")
     raise SpecError("binary or damaged data, not text: check the extension, or save it again as UTF-8 text")
+
+
+def is_text(data: bytes) -> bool:
+    """Whether `decode_text` takes the bytes, or knows them as something that has its own advice."""
+    try:
+        return data.startswith(_ARCHIVES) or bool(decode_text(data))
+    except SpecError:
+        return False
 
 
 def _encodings(data: bytes) -> tuple[str, ...]:

@@ -201,7 +201,7 @@ def test_several_arrays_need_a_name(saved, suffix, text, name):
         ("json", "[0.5, NaN]", "finite"),
         ("json", '{"status": "infeasible", "taps": null}', "no taps"),
         ("json", "[0.5, true]", "tap 1"),
-        ("coe", "radix=16; coefdata=ff,01;", "Coefficient_Width"),
+        ("coe", "radix=16; coefdata=ff,1;", "Coefficient_Width"),
         ("coe", "radix=10; coefdata=0.5,0.2", "cut short"),
         ("coe", "radix=10; coefdata=0.5;\n0.2;", "line 2"),
         ("h", "double h[3] = {0.5, 0.5};", "declared with 3"),

@@ -2,153 +2,190 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 
 from lmifir.errors import SpecError
-from lmifir.io.cells import number, shown
+from lmifir.io.cells import UNSIGNED, shown
+from lmifir.io.formats import indexed
+from lmifir.io.formats.literals import Literal, array_of, single
 from lmifir.io.formats.records import (
     PAIRS,
     REVERSED,
     Arrays,
     Stored,
     add,
-    check_count,
     from_matrix,
+    refuse_wide,
     stated_fraction_bits,
+)
+from lmifir.io.formats.source import (
+    C_COMMENT_OR_STRING,
+    Node,
+    blanked,
+    bracketed,
+    has_lists,
+    inner,
+    is_numeric,
+    keyed,
+    lists_in,
+    literals_of,
+    spelled,
 )
 from lmifir.io.text import decode_text
 
-_COMMENT_OR_STRING = re.compile(r'/\*.*?(?:\*/|\Z)|//(?:\\\n|[^\n])*+|"(?:\\.|[^"\\\n])*+"?', re.DOTALL)
 _DECLARATOR = re.compile(
-    r"\b([A-Za-z_]\w*+)\s*+((?:\[[^\[\];]{0,80}\]\s*+){0,3})"
-    r"(?:(?:[A-Z_][A-Za-z_]*+\s*+(?:\([^=;{}]{0,80}\)\s*+)?)?=\s*+(?=\{)|(?=\{[\s{]*+[-+.\d]))"
+    r"\b(?P<name>[A-Za-z_]\w*+)\s*+(?P<sizes>(?:\[[^\[\];]{0,80}\]\s*+){0,3})"
+    r"(?:(?:[A-Z_][A-Za-z_]*+\s*+(?:\([^=;{}]{0,80}\)\s*+)?)?=\s*+"
+    r"(?P<type>(?:new\s++)?[A-Za-z_][\w:]*+(?:<[^=;{}]{0,80}>)?(?:\[\w*+\])?\s*+\(?|\([^=;{}()]{0,80}\))?\s*+(?=\{)"
+    r"|(?:\(\s*+)?(?=\{[\s{]*+[-+.\d]))"
 )
-_DECLARATION = re.compile(r"(?m)^[ \t]*+(?:[A-Za-z_][\w:<>]*+[ \t]++){1,8}\w++ *+\[[^\]\n]{0,80}\][^=\n]{0,80}=\s*+\{")
+_DECLARATION = re.compile(
+    r"(?m)^[ \t]*+(?:[A-Za-z_][\w:<>]*+[ \t]++){1,8}\w++ *+\[[^\]\n]{0,80}\][^=\n]{0,80}=\s*+\{"
+    r"|^[ \t]*+(?:(?:static|const|constexpr|inline|public|private|final) ++)*+"
+    r"(?:std::|struct |(?:float|double|int|short)\[\] )"
+)
 _DEFINE = re.compile(r"(?m)^[ \t]*+#[ \t]*+define[ \t]++(\w++)[ \t]++\(?(\d{1,9})[uU]?\)?[ \t]*+$")
-_NO_TAPS = re.compile(r"\{[\s{,]*+(?:0(?:\.0*+)?[fF]?)?[\s},]*+")
-"""A buffer that starts as zeros, or a list of strings once those are blanked."""
-_HEX_FLOAT = re.compile(
-    r"([-+]?0[xX][0-9a-fA-F]{1,20}(?:\.[0-9a-fA-F]{0,20})?[pP](?:-[0-9]{1,4}|\+?[0-9]{1,2}))[fFlL]?"
+_NUMBERED = re.compile(r"#[ \t]*+define[ \t]++(\w++)[ \t]++(?=\S)")
+_CONTAINER = re.compile(r"\b(?:(?:to_|val)?array|vector|initializer_list)\b|\[\w*\]")
+_MEMBER = re.compile(
+    r"(?<=[;{])\s*+(?:([\w: ]{1,60}?)\s+(\w++)\s*+\[[^;=]{0,80}|([\w: ]*+<[^;=]{1,80}>)\s*+(\w++)\s*+);"
 )
-_INTEGER = re.compile(r"([-+]?)(0[xX][0-9a-fA-F]{1,16}|0[0-7]{0,22}|[1-9][0-9]{0,19})[uUlL]{0,3}")
-_CAST = re.compile(r"^\(\s*+(?:float|double|float\d\d_t|int\d\d?_t|q\d\d?_t|short|int)\s*+\)\s*+")
+_NO_TAPS = re.compile(r"[{,]*+(?:0(?:\.0*+)?[fF]?)?[},]*+")
+"""A buffer that starts as zeros, or a list of strings once those are blanked."""
 _WORD_TYPE = re.compile(r"\b(?:u?int|[su]|i)(8|16|32|64)(?:_[tT])?\b|\bq(7|15|31)_t\b|\b(short|char|int|long)\b")
+_FLOAT_TYPE = re.compile(r"(\b(?:float|float32_t|real32_T|gr_complex)\b)|float|double|real\d*_T")
 
 
 def is_c(text: str) -> bool:
-    """Whether a line declares an array, with its type."""
-    return _DECLARATION.search(text) is not None
+    """Whether a line declares an array or a struct, with its type."""
+    return "{" in text and _DECLARATION.search(text) is not None
 
 
 def decode(data: bytes) -> Arrays:
-    """Every array with an initializer. The CMSIS types `q7_t`, `q15_t` and `q31_t` state their scale."""
+    """Every array with an initializer, or else with an assignment for each tap.
+
+    Lists inside structs come second to plain arrays: unless one is longer than those, it must be named.
+    """
     text = decode_text(data)
-    code = _COMMENT_OR_STRING.sub(lambda found: re.sub(r"[^\n]", " ", found[0]), text).replace("\\\n", " \n")
+    code = blanked(text, C_COMMENT_OR_STRING)
     defines = _DEFINE.findall(code)
     times = Counter(name for name, _ in defines)
     lengths = {name: value for name, value in defines if times[name] == 1}
+    types = {found[2] or found[4]: found[1] or found[3] for found in _MEMBER.finditer(code)}
     arrays: Arrays = {}
+    members: Arrays = {}
     end, line, counted, kind = 0, 1, 0, ""
     while found := _DECLARATOR.search(code, end):
         before, lead, start = text[end : found.start()], code[end : found.start()], found.end()
-        is_macro = re.search(r"#\s*define\s+$", lead[-80:])
         kind = kind if lead.strip() == "," else re.split(r"[;{}]|#.*", lead[-200:])[-1]
         line, counted, end = line + code.count("\n", counted, start), start, start
-        if not (found[2] or is_macro or re.search(r"\b(?:array|vector)\b", kind)):
-            continue
-        end = _closing(code, start, line)
-        if _NO_TAPS.fullmatch(code, start, end) and not re.fullmatch(r"\[1\]\s*", found[2]):
-            continue
-        sizes = re.sub(r"\w+", lambda word: lengths.get(word[0], word[0]), found[2])
+        name, typed = found["name"], f"{kind} {found['type'] or ''}"
+        is_array = bool(found["sizes"] or re.search(r"#\s*define\s+$", lead[-80:]) or _CONTAINER.search(typed))
         try:
-            named = _arrays(found[1], sizes, kind, code[start:end], line, before)
-        except SpecError as error:
-            named = {found[1]: error}
-        for name, array in named.items():
-            add(arrays, name, array)
+            group, end = bracketed(code, start, line)
+        except SpecError:
+            if is_array or ";" not in code[start:]:
+                raise
+            continue  # A block of statements.
+        if found["sizes"].count("[") < 2:  # A std::array has a second pair of braces.
+            group = inner([group], "{") or group
+        sizes = re.sub(r"\w+", lambda word: lengths.get(word[0], word[0]), found["sizes"])
+        if is_array and not _holds_structs(group):
+            if not _NO_TAPS.fullmatch(spelled([group])) or re.fullmatch(r"\[1\]\s*", sizes):
+                _add(arrays, _arrays(name, group, typed, sizes, before))
+        elif has_lists(group, "{"):
+            _add(members, _members(name, group, typed, types))
+        elif is_numeric(group):  # Of a type that may as well be a struct of settings, unless it is a template.
+            _add(members, _arrays(name, group, typed), is_aside="<" not in typed)
+    longest = max((len(array.values) for array in arrays.values() if isinstance(array, Stored)), default=0)
+    for name, array in members.items():
+        if isinstance(array, Stored) or not arrays:
+            _add(arrays, {name: array}, is_aside=isinstance(array, Stored) and len(array.values) <= longest)
+    if all(isinstance(array, Stored) and array.is_aside for array in arrays.values()):
+        assigned = _NUMBERED.sub(r"\1 = ", code)
+        arrays |= indexed.decode(assigned, has_octal=True, make=lambda name, x: _typed(x, types.get(name, "")))
     if not arrays:
         raise SpecError("it has no array such as 'double taps[] = {...};': name a bare list of taps .txt")
     return arrays
 
 
-def _closing(code: str, start: int, line: int) -> int:
-    """The position after the brace that closes the one at `start`."""
-    depth = 0
-    for brace in re.compile(r"[{};]").finditer(code, start):
-        if brace[0] == ";":
-            break
-        depth += 1 if brace[0] == "{" else -1
-        if not depth:
-            return brace.end()
-    raise SpecError(f"line {line}: the array does not end in '}}': is the file cut short?")
+def _add(arrays: Arrays, named: Arrays, *, is_aside: bool = False) -> None:
+    for name, array in named.items():
+        if isinstance(array, Stored) or not is_aside:
+            add(arrays, name, replace(array, is_aside=True) if is_aside and isinstance(array, Stored) else array)
 
 
-def _arrays(name: str, sizes: str, kind: str, body: str, line: int, before: str) -> Arrays:
-    if "#" in body:
-        line += body.count("\n", 0, body.index("#"))
-        raise SpecError(f"line {line}: the preprocessor is not run: put the values themselves in the array")
-    check_count(body.count(",") // 2)
-    word = _WORD_TYPE.search(kind)
-    rows: list[list[float]] = [[]]
-    all_integers = True
-    for token in re.finditer(r"[^{},\s][^{},\n]*|\n|\}(?=\s*+,?\s*+\{)|,(?=\s*+,)", body):
-        if token[0] == "\n":
-            line += 1
-        elif token[0] == "}":
-            rows.append([])
-        else:
-            value = _literal(token[0].strip(" \t,"), line, kind, word)
-            all_integers &= isinstance(value, int)
-            rows[-1].append(value)
+def _holds_structs(group: Node) -> bool:
+    """Whether lists stand beside other values or inside each other, unlike the rows of a matrix."""
+    rows = [inner(item, "{") for item in group.items if item]
+    return any(rows) and not all(row and not has_lists(row, "{") for row in rows)
+
+
+def _members(name: str, group: Node, kind: str, types: dict[str, str]) -> Arrays:
+    """A list has the type in front of it, or its member's, or the one that all arrays in structs have."""
+    arrays: Arrays = {}
+    shared = "".join(set(types.values())) if len(set(types.values())) == 1 else ""
+    for path, item, nested in lists_in(group, name, "{"):
+        cast = re.sub(r"^\((?:const)?", "", spelled(keyed(item)[1][:-1]))
+        member = types.get(re.sub(r".*\.|\[.*", "", path), shared)
+        is_known = _WORD_TYPE.search(member) or _FLOAT_TYPE.search(member) or "complex" in member
+        _add(arrays, _arrays(path, nested, cast or (member if is_known else kind.partition("<")[2])))
+    return arrays
+
+
+def _arrays(name: str, group: Node, kind: str, sizes: str = "", before: str = "") -> Arrays:
+    try:
+        return _matrix(name, group, kind, sizes, before)
+    except SpecError as error:
+        return {name: error}
+
+
+def _matrix(name: str, group: Node, kind: str, sizes: str, before: str) -> Arrays:
+    lists = [inner(item, "{") or group for item in group.items] if has_lists(group, "{") else [group]
+    for node in (node for row in lists for item in row.items for node in item if node.text == "#"):
+        raise SpecError(f"line {node.line}: the preprocessor is not run: put the values themselves in the array")
+    rows = [literals_of(row, has_octal=True) for row in lists]
     if len({len(row) for row in rows}) > 1 or not rows[0]:
         raise SpecError(f"the rows of {shown(name)} are empty or differ in length: write every value")
-    values = np.array(rows, dtype=float)
+    if re.search(r"long\s+double", kind):
+        for text in re.findall(rf"({UNSIGNED})[lL]", spelled([group])):
+            if len(text.lower().partition("e")[2]) > 4 or Fraction(text) != float(text):
+                refuse_wide(text)
+    stored = _typed([value for row in rows for value in row], kind)
+    values = stored.values.reshape(len(rows), -1)
     declared = re.fullmatch(r"\[\s*(\d{1,9})\s*\]\s*", sizes)
     if declared and len(rows) == 1 and int(declared[1]) != values.size:
         raise SpecError(f"{shown(name)} is declared with {declared[1]} values and has {values.size}: correct it")
-    if re.search(r"\b(?:float|float32_t|real32_T|gr_complex)\b", kind):
-        with np.errstate(over="ignore"):
-            values = values.astype(np.float32).astype(float)
     if f"\n/* {PAIRS} */" in before or "complex" in kind.lower():
-        if values.shape[1] != 2:
-            raise SpecError(f"{shown(name)} is complex: write each tap as {{real, imaginary}}")
+        if values.shape[1] != 2 or stored.pattern_bits is not None:
+            raise SpecError(f"{shown(name)} is complex: write each tap as {{real, imaginary}}, in a signed type")
         values = values.view(complex)
-    elif len(rows) == 1 and sizes.count("[") > 1 and not re.match(r"\{\s*\{", body):
+    elif len(rows) == 1 and sizes.count("[") > 1 and not has_lists(group, "{"):
         raise SpecError(f"{shown(name)} has several rows: put braces around each")
     if f"\n/* {REVERSED} */" in before:
         values = values[:, ::-1]
-    integers = all_integers and not re.search(r"float|double|real\d*_T|gr_complex", kind)
-    fraction_bits = stated_fraction_bits(before) if integers else None
-    if fraction_bits is None and word and word[2]:
-        fraction_bits = int(word[2])
+    if stored.integers and (stated := stated_fraction_bits(before)) is not None:
+        stored = replace(stored, fraction_bits=stated)
     return {
-        key: Stored(array.values, integers, fraction_bits) if isinstance(array, Stored) else array
+        key: replace(stored, values=array.values) if isinstance(array, Stored) else array
         for key, array in from_matrix(name, values).items()
     }
 
 
-def _literal(token: str, line: int, kind: str, word: re.Match[str] | None) -> float:
-    """An int or a float. In a signed word of known width, hexadecimal is two's complement."""
-    token = re.sub(r"^([-+])\s+", r"\1", _CAST.sub("", token))
-    if exact := _HEX_FLOAT.fullmatch(token):
-        token = repr(float.fromhex(exact[1]))
-    integer = _INTEGER.fullmatch(token)
-    if not integer:
-        value = number(re.sub(r"(?<=[\d.])[fFlL]$", "", token), line).real
-        if word:
-            raise SpecError(f"line {line}: {shown(token)} is in an array of integers: correct the type")
-        with np.errstate(over="ignore"):
-            return float(np.float32(value)) if token[-1] in "fF" else value
-    is_hex = integer[2][:2].lower() == "0x"
-    whole = int(integer[1] + integer[2], 16 if is_hex else 8 if integer[2][0] == "0" else 10)
-    width = word and (int(word[1] or 0) or int(word[2] or -1) + 1 or {"char": 8, "short": 16}.get(word[3]))
-    is_signed = not re.search(r"\b(?:unsigned|uint\d+\w*|u\d+)\b", kind)
-    if width and is_signed and whole >> (width - 1) == 1:
-        return whole - (1 << width)
-    if (width and whole >> (width - 1) not in (0, -1)) or (not width and is_hex and whole >= 0x80):
-        raise SpecError(
-            f"line {line}: the sign of {shown(token)} is unclear in this type: "
-            "declare the array with a signed type of its true width, such as int16_t"
-        )
-    return whole
+def _typed(literals: list[Literal], kind: str) -> Stored:
+    """The values in an array of some type. The CMSIS types `q7_t`, `q15_t` and `q31_t` state their scale."""
+    if floating := _FLOAT_TYPE.search(kind):
+        values = array_of(literals, is_signed=True).values
+        return Stored(np.array([single(x) for x in values.tolist()]) if floating[1] else values.astype(float))
+    word = _WORD_TYPE.search(kind)
+    if word is None:
+        return array_of(literals, is_signed=True)
+    for value in literals:
+        if not isinstance(value.value, int):
+            raise SpecError(f"line {value.line}: {value.value} is in an array of integers: correct the type")
+    bits = int(word[1] or 0) or int(word[2] or -1) + 1 or {"char": 8, "short": 16}.get(word[3], 0)
+    stored = array_of(literals, bits=bits, is_signed=not re.search(r"\b(?:unsigned|uint\d+\w*|u\d+)\b", kind))
+    return replace(stored, fraction_bits=int(word[2])) if word[2] else stored

@@ -2,11 +2,19 @@
 
 import re
 
-import numpy as np
-
 from lmifir.errors import SpecError
 from lmifir.io.cells import shown
-from lmifir.io.formats.records import Arrays, Export, Stored, check_count, from_cells, stated_fraction_bits
+from lmifir.io.formats.literals import from_patterns
+from lmifir.io.formats.records import (
+    Arrays,
+    Export,
+    Stored,
+    check_count,
+    from_cells,
+    from_integers,
+    stated_fraction_bits,
+    with_scale,
+)
 from lmifir.io.table import lines_of
 from lmifir.io.text import decode_text
 
@@ -17,7 +25,7 @@ _SYNONYMS = {"memory_initialization_radix": "radix", "memory_initialization_vect
 
 
 def decode(data: bytes) -> Arrays:
-    """`CoefData`. In radix 2 and 16 the words are two's complement, as wide as `Coefficient_Width`."""
+    """`CoefData`. In radix 2 and 16 the words are two's complement, as wide as `Coefficient_Width` or their digits."""
     text = decode_text(data)
     statements = _statements(text)
     if not statements.get("coefdata"):
@@ -28,7 +36,7 @@ def decode(data: bytes) -> Arrays:
     if width is not None and not 1 <= width <= 64:
         raise SpecError(f"Coefficient_Width is {width}: give 1 to 64 bits")
     cells = statements["coefdata"]
-    array = from_cells(cells) if radix == 10 else Stored(np.array(_words(cells, radix, width), float), True)
+    array = from_cells(cells) if radix == 10 else _words(cells, radix, width)
     if isinstance(array, Stored) and array.integers:
         words = array.values.real
         if width and max(words.max() + 1, -words.min()) > 2.0 ** (width - 1):
@@ -36,8 +44,7 @@ def decode(data: bytes) -> Arrays:
                 f"the taps do not fit signed words of {width} bits: write negative ones with a minus sign, "
                 "or correct Coefficient_Width"
             )
-        array = Stored(array.values, True, stated_fraction_bits(text))
-    return {"coefdata": array}
+    return with_scale({"coefdata": array}, stated_fraction_bits(text))
 
 
 def _statements(text: str) -> dict[str, Cells]:
@@ -78,7 +85,7 @@ def _setting(statements: dict[str, Cells], key: str) -> int | None:
     return int(cells[0][1])
 
 
-def _words(cells: Cells, radix: int, width: int | None) -> list[int]:
+def _words(cells: Cells, radix: int, width: int | None) -> Stored:
     digits = re.compile(r"[01]{1,64}" if radix == 2 else r"(?:0[xX])?[0-9a-fA-F]{1,16}")
     for line, cell in cells:
         if not digits.fullmatch(cell):
@@ -87,18 +94,15 @@ def _words(cells: Cells, radix: int, width: int | None) -> list[int]:
                 "if the taps are decimal, write 'Radix = 10;'"
             )
     words = [int(cell, radix) for _, cell in cells]
-    lengths = {len(cell) for _, cell in cells}
+    lengths = {len(cell.lower().removeprefix("0x")) for _, cell in cells}
     if width is None and radix == 2 and len(lengths) == 1:
         width = lengths.pop()
     if width is None:
-        raise SpecError(
-            f"the sign of a word in radix {radix} depends on its width: add 'Coefficient_Width = 16;' "
-            "with the true number of bits"
-        )
+        return from_patterns(words, {4 * length for length in lengths})
     for (line, cell), word in zip(cells, words, strict=True):
         if word >> width:
             raise SpecError(f"line {line}: {shown(cell)} exceeds {width} bits: correct Coefficient_Width")
-    return [word - (word >> (width - 1) << width) for word in words]
+    return from_integers([word - (word >> (width - 1) << width) for word in words])
 
 
 def encode(export: Export) -> bytes:

@@ -7,7 +7,7 @@ import numpy as np
 from lmifir.errors import SpecError
 from lmifir.io.cells import decimal_mark, has_number, is_integer, shown
 from lmifir.io.formats.records import MAX_ARRAYS, Arrays, Stored, add, check_count, from_cells, refuse_iir
-from lmifir.io.headings import heading_cells
+from lmifir.io.names import splits_of
 from lmifir.io.table import Row, Table, rectangular, split, trimmed
 
 Cells = list[tuple[int, str]]
@@ -62,8 +62,8 @@ def _names(table: Table, margin: int, width: int) -> list[str]:
     names = trimmed(split(titles[-1], table.separator)[margin:]) if titles else []
     if len(names) == width or (len(names) > width and table.separator != " " and len(table.rows[0].cells) > 1):
         return names
-    names = heading_cells(table.preamble[-1], table.separator, width) if table.preamble else []
-    return names if len(names) == width > 1 else []
+    splits = splits_of(table.preamble[-1], table.separator) if table.preamble else []
+    return next((names for names in splits if len(names) == width > 1), [])
 
 
 def _rows(rows: list[Row]) -> Arrays:

@@ -4,7 +4,7 @@ import re
 
 from lmifir.errors import SpecError
 from lmifir.io.cells import is_integer, shown
-from lmifir.io.formats.records import Arrays, Export, Stored, from_cells, stated_fraction_bits
+from lmifir.io.formats.records import Arrays, Export, from_cells, stated_fraction_bits, with_scale
 from lmifir.io.table import lines_of
 
 DECIMATIONS = (1, 2, 4)
@@ -30,8 +30,7 @@ def decode(text: str) -> Arrays:
                 raise SpecError(f"line {number}: {shown(line)} is no setting and no pair of integers: correct it")
             rows.append(((number, cells[0]), (number, cells[-1])))
     arrays = {name: from_cells([row[at] for row in rows]) for at, name in enumerate(("tx", "rx"))}
-    scale = stated_fraction_bits(text)
-    return {name: Stored(a.values, True, scale) if isinstance(a, Stored) else a for name, a in arrays.items()}
+    return with_scale(arrays, stated_fraction_bits(text))
 
 
 def encode(export: Export) -> bytes:

@@ -6,11 +6,13 @@ import numpy as np
 
 from lmifir.errors import SpecError
 from lmifir.io.cells import UNSIGNED, shown
-from lmifir.io.formats.records import Arrays, add, check_count, from_cells
+from lmifir.io.formats.literals import array_of, literal, single
+from lmifir.io.formats.records import Arrays, Stored, add, check_count, from_cells
 from lmifir.io.table import Line, is_data
 
 _OPENING = re.compile(
-    r"\s*+(?:(?P<name>[A-Za-z_][\w.]*+)\s*+[=:]\s*+)?(?:[A-Za-z_][\w.]*+\()?"
+    r"\s*+(?:(?:(?:pub|export|const|static|let|var|val) ++)*+(?P<name>[A-Za-z_][\w.]*+)\s*+"
+    r"(?:(?P<type>:[^=]{1,60})?=|:)\s*+&?)?(?:[A-Za-z_][\w.]*+\()?"
     r"(?P<bracket>[\[{]++|\((?=[^()ij]*+(?:\)[\s;]*+)?$))(?=\s*+(?:[-+.(\d\]]|nan|inf|$))"
 )
 _AFTER = re.compile(r"[\])}]*+(?:,\s*+dtype=[\w.]++\))?(?:\.?')?[\s;,]*+")
@@ -24,8 +26,7 @@ def plain_numbers(line: Line) -> Line:
     """Without what source code puts around numbers: `np.float64(0.5)`, `0.5f`, a backslash at the end."""
     if line.is_comment or not any(sign in line.text for sign in "fF(\\"):
         return line
-    with np.errstate(over="ignore"):
-        text = _C_FLOAT.sub(lambda found: repr(float(np.float32(found[0][:-1]))), line.text)
+    text = _C_FLOAT.sub(lambda found: repr(single(float(found[0][:-1]))), line.text)
     return Line(line.number, _NUMPY_SCALAR.sub(r"\1", text).rstrip("\\ "))
 
 
@@ -68,8 +69,19 @@ def decode_lists(lines: list[Line]) -> Arrays:
         if not _AFTER.fullmatch(after) or (len(opening["bracket"]) > 1 and closing not in after):
             raise SpecError(f"line {body[-1].number}: {shown(after)} follows the list: keep one plain list of taps")
         body[-1] = Line(body[-1].number, inside)
-        add(arrays, opening["name"] or str(len(arrays)), from_cells(_cells(body, bool(opening["name"]))))
+        cells = _cells(body, bool(opening["name"]))
+        add(arrays, opening["name"] or str(len(arrays)), _array(cells, is_single="f32" in (opening["type"] or "")))
     return arrays
+
+
+def _array(cells: list[tuple[int, str]], *, is_single: bool) -> Stored | SpecError:
+    if any("j" in cell or "i" in cell for _, cell in cells):
+        return from_cells(cells)
+    try:
+        array = array_of([literal(cell, line) for line, cell in cells])
+    except SpecError as error:
+        return error
+    return Stored(np.array([single(value) for value in array.values.tolist()])) if is_single else array
 
 
 def _cells(body: list[Line], is_assigned: bool) -> list[tuple[int, str]]:

@@ -19,7 +19,16 @@ from numpy.typing import NDArray
 from lmifir.capacity import MAX_FILE_BYTES
 from lmifir.errors import SpecError
 from lmifir.io.formats import sniff
-from lmifir.io.formats.records import MAX_ARRAYS, Arrays, Export, add, check_shape, from_matrix, without_settings
+from lmifir.io.formats.records import (
+    MAX_ARRAYS,
+    Arrays,
+    Export,
+    add,
+    check_shape,
+    exactly,
+    from_matrix,
+    without_settings,
+)
 from lmifir.process import own_warnings
 
 _TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
@@ -115,7 +124,7 @@ def _variable(body: memoryview, order: str) -> Iterator[tuple[str, NDArray[Any] 
     with np.errstate(all="ignore"):
         values = parts[0].astype(float) if is_float else parts[0]
         if flags & _IS_COMPLEX:
-            values = np.column_stack(parts).astype(float).view(complex)
+            values = np.column_stack([exactly(part) for part in parts]).view(complex)
     yield name, values.reshape(shape, order="F")
 
 

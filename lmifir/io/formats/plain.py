@@ -1,12 +1,14 @@
 """Taps as text or CSV: a table, lists in brackets, or named rows (GNU Radio)."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from lmifir.capacity import MAX_VERIFIED_TAPS
 from lmifir.errors import SpecError
 from lmifir.io.cells import shown
+from lmifir.io.formats import indexed
 from lmifir.io.formats.columns import array_of, decode_table
 from lmifir.io.formats.lists import decode_lists, has_lists, join_complex, plain_numbers
 from lmifir.io.formats.records import (
@@ -25,6 +27,7 @@ _LABEL = re.compile(r'"?([A-Za-z_][\w ]{0,60}?)"? *+[,;:=\t]\s*+(?=\S)')
 _LABELLED_TAPS = re.compile(r"[A-Za-z_]\w*+\W+(?:[-+]?\d*\.\d+\S*[\s,;]+){2}")
 _DENOMINATOR = re.compile(r"\W*+(?:denominator|feedback|(?:a|den)(?: coefficients)?\W*+$)", re.IGNORECASE)
 _DISPLAY = re.compile(r"Columns? \d+(?: (?:through|and) \d+)?:?|1\.0+e[-+]\d+ +\*")
+_MIRRORED = re.compile(r"\d *+= *+[A-Za-z]\( *+\d++\) *+$")
 _WORD = re.compile(r"(?:0[xX])?[0-9a-fA-F]+")
 _LEAST_WORD = 64
 """Words that fill 8 bits or more reach this. Smaller whole numbers spelled as floats are taps, such as 1.0 2.0 1.0."""
@@ -39,6 +42,8 @@ def decode(text: str) -> Arrays:
     fraction_bits = stated_fraction_bits(text)
     if has_lists(lines):
         arrays = decode_lists(lines)
+    elif assigned := _assigned(lines):
+        arrays = assigned
     else:
         table = table_of([join_complex(line) for line in lines])
         if table.rows:
@@ -53,11 +58,26 @@ def decode(text: str) -> Arrays:
     }
 
 
+def _assigned(lines: list[Line]) -> Arrays:
+    """Taps given one by one. Above rows of numbers those are settings, unless they mirror, as in `H(1) = x = H(9)`."""
+    code = {line.number: line.text for line in lines if not line.is_comment}
+    if any(map(is_data, lines)) and not any(map(_MIRRORED.search, code.values())):
+        return {}
+    arrays = indexed.decode("\n".join(code.get(number, "") for number in range(1, max(code, default=0) + 1)))
+    if any(re.match(r"(?i)\W*biquad", text) for text in code.values()) and arrays:
+        refuse_iir("it lists biquads")
+    return {} if any(isinstance(row, Stored) for row in _named_rows(lines).values()) else arrays
+
+
 def _as_words(array: Stored, fraction_bits: int | None) -> Stored:
     """`numpy.savetxt` and MATLAB's `save -ascii` write fixed-point words with a point and an exponent too."""
     parts = np.concatenate([array.values.real, array.values.imag])
     is_scaled = array.integers or fraction_bits is not None or abs(parts).max(initial=0) >= _LEAST_WORD
-    return Stored(array.values, True, fraction_bits) if is_scaled and (parts == np.rint(parts)).all() else array
+    return (
+        replace(array, integers=True, fraction_bits=fraction_bits)
+        if is_scaled and (parts == np.rint(parts)).all()
+        else array
+    )
 
 
 def _refuse_lookalikes(table: Table, lines: list[Line]) -> None:
@@ -79,8 +99,8 @@ def _refuse_lookalikes(table: Table, lines: list[Line]) -> None:
         if padded and (table.separator != "," or all(len(trimmed(row.cells)) != 2 for row in table.rows)):
             at = next(row.line for row in table.rows if padded in row.cells)
             raise SpecError(
-                f"line {at}: {shown(padded)} looks like a hexadecimal or binary word, of unknown sign: "
-                "write the taps in decimal, or as a .coe file with Radix and Coefficient_Width"
+                f"line {at}: {shown(padded)} looks like a hexadecimal or binary word, not a decimal: "
+                "write the taps in decimal, or name the file .hex if they are hexadecimal"
             )
 
 

@@ -26,7 +26,7 @@ def decode(data: bytes, sample_format: object) -> Arrays:
     if name == "int24":
         triples = np.frombuffer(data, np.uint8).reshape(-1, 3)[:, :: 1 if order == "<" else -1]
         return {"taps": Stored(np.pad(triples, ((0, 0), (1, 0))).view("<i4").ravel() >> 8, True)}
-    return {"taps": Stored(np.frombuffer(data, np.dtype(name).newbyteorder(order)), name.startswith("int"))}
+    return {"taps": Stored(np.frombuffer(data, order + np.dtype(name).str[1:]), name.startswith("int"))}
 
 
 def encode(export: Export, *, is_float32: bool) -> bytes:

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NoReturn
 
 import numpy as np
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from lmifir._types import Taps
 from lmifir.capacity import MAX_VERIFIED_TAPS
 from lmifir.errors import SpecError
-from lmifir.io.cells import is_integer, number
+from lmifir.io.cells import is_integer, number, shown
 
 MAX_ARRAYS = 1024
 """Most arrays or columns in one file: more than a bank of polyphase filters has."""
@@ -27,12 +27,18 @@ _FORMULA = re.compile(r'[,;][,;\s"]*(?=[-=+@])')
 
 @dataclass(frozen=True)
 class Stored:
-    """One array as a file holds it: whether as integers, and with the scale and sample rate that the file states."""
+    """One array as a file holds it: whether as integers, and with the scale and sample rate that the file states.
 
-    values: Taps
+    With `pattern_bits` the values are bit patterns that wait for their sign: it is the width that their digits
+    fill, or 0 if there is none. An array that `is_aside` is read only when it is asked for by name.
+    """
+
+    values: NDArray[Any]
     integers: bool = False
     fraction_bits: int | None = None
     fs: float | None = None
+    pattern_bits: int | None = None
+    is_aside: bool = False
 
 
 Arrays = dict[str, Stored | SpecError]
@@ -101,7 +107,7 @@ def stated_bits(text: str) -> int | None:
 
 def is_own(text: str) -> bool:
     """Whether lmifir wrote this text."""
-    return _SIGNATURE in text[:80]
+    return _SIGNATURE in text.lstrip()[:80]
 
 
 def check_length(array: Stored | SpecError, stated: str, where: str) -> Stored | SpecError:
@@ -149,6 +155,38 @@ def from_cells(cells: Sequence[tuple[int, str]]) -> Stored | SpecError:
     except SpecError as error:
         return error
     return Stored(values, integers=not any(_is_fractional(cell) for _, cell in cells))
+
+
+def from_integers(values: Sequence[int]) -> Stored:
+    """The array of some whole numbers."""
+    return Stored(exactly(np.array(values, dtype=object)), integers=True)
+
+
+def exactly(values: NDArray[Any]) -> Taps:
+    """The values as float64 or complex128, or `SpecError` if that would round one."""
+    with np.errstate(all="ignore"):
+        narrow = values.astype(complex if values.dtype.kind == "c" else float)
+        # Python compares an integer with a float exactly, where NumPy would first round it.
+        differs = np.isfinite(narrow) & (narrow != (values if values.dtype.kind in "fc" else values.astype(object)))
+    if differs.any():
+        refuse_wide(str(values[differs][0]))
+    return narrow
+
+
+def refuse_wide(value: str) -> NoReturn:
+    """Raise the error for a stored value that float64 does not hold."""
+    raise SpecError(
+        f"{shown(value)} has more bits than a float64, so a verdict would be about other taps: "
+        "round the taps to float64 first"
+    )
+
+
+def with_scale(arrays: Arrays, fraction_bits: int | None) -> Arrays:
+    """The arrays, with a stated scale on those of integers."""
+    return {
+        name: replace(a, fraction_bits=fraction_bits) if isinstance(a, Stored) and a.integers else a
+        for name, a in arrays.items()
+    }
 
 
 def _is_fractional(cell: str) -> bool:

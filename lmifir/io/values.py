@@ -1,0 +1,138 @@
+"""From what a file stores to taps: the sign of words, the scale, digits beyond float64, and the other half."""
+
+import math
+import re
+from dataclasses import replace
+from decimal import Decimal
+from numbers import Real
+
+import numpy as np
+
+from lmifir._types import Taps
+from lmifir.errors import SpecError
+from lmifir.io.cells import shown
+from lmifir.io.formats.records import Stored, check_count, exactly, from_integers, refuse_wide
+from lmifir.quantize import as_taps, check_fraction_bits
+from lmifir.spec import fields
+
+_LONG_NUMBER = re.compile(rb"(?<![\w.])([\d.]{16,1100}+)(?:[eEdD]([-+]?\d{1,3}))?(?![\d.])")
+_FLOAT64_DIGITS = 17
+"""This many significant digits tell any two float64 apart."""
+_SMOOTHER = 0.75
+"""Small negative taps read as large positive ones make jumps. The right width has under this share of the variation."""
+_LIKELY_FLOATS = 1e-15, 1e3
+"""The sizes of taps. Few whole words give such a size when their bits are taken for a float."""
+
+
+def signed(stored: Stored, word_bits: int | None) -> Stored:
+    """The values as float64, with bit patterns taken for two's complement."""
+    if word_bits is None and stored.pattern_bits is None:
+        return replace(stored, values=exactly(stored.values))
+    if not stored.integers or np.iscomplexobj(stored.values):
+        raise SpecError("the taps are not real integers: leave out word_bits (--word-bits)")
+    words = [int(word) for word in stored.values.tolist()]
+    bits = (
+        _likely_width(words, stored.pattern_bits) if word_bits is None else fields.whole("word_bits", word_bits, 1, 64)
+    )
+    if max(words) >> bits > 0 or min(words) >> (bits - 1) < -1:
+        raise SpecError(f"the words do not fit {bits} bits: correct word_bits (--word-bits)")
+    return replace(stored, values=from_integers(_wrapped(words, bits)).values, pattern_bits=None)
+
+
+def _wrapped(words: list[int], bits: int) -> list[int]:
+    return [word - (1 << bits) if word >> (bits - 1) == 1 else word for word in words]
+
+
+def _likely_width(words: list[int], filled: int | None) -> int:
+    """The width that the digits fill, unless the words look narrower, as 18 bits in five digits do, or like floats."""
+    way_out = "give it with word_bits (--word-bits), or state it in the file, as a signed type or Coefficient_Width"
+    if not filled:
+        raise SpecError(f"the sign of its words depends on their width: {way_out}")
+    used = max(words).bit_length()
+
+    def variation(bits: int) -> float:
+        return float(abs(np.diff(np.array([0, *_wrapped(words, bits), 0], float))).sum())
+
+    if max(filled - 4, 1) < used < filled and variation(used) < _SMOOTHER * variation(filled):
+        raise SpecError(f"its words may have {used} or {filled} bits, and their sign depends on which: {way_out}")
+    if filled in (32, 64) and any(words):
+        sizes = abs(
+            np.array([word for word in words if word << 1 != 1 << filled and word], f"u{filled // 8}").view(
+                f"f{filled // 8}"
+            )
+        )
+        if len(sizes) and ((sizes > _LIKELY_FLOATS[0]) & (sizes < _LIKELY_FLOATS[1])).mean() > 0.5:
+            raise SpecError(
+                f"its words look like the bits of float{filled}: write those as decimals, "
+                f"or give word_bits (--word-bits) {filled} if they are integers"
+            )
+    return filled
+
+
+def lost_digits(data: bytes, stored: Stored) -> list[str]:
+    """A warning if text spells a tap more finely than float64 holds it. Such a whole word is an error.
+
+    A decimal stands for the nearest float64, in lmifir as in any program: 0.1 is no other number. It says more
+    only if it has more digits than a float64 needs, and they are not those of one.
+    """
+    sizes = set(abs(np.concatenate([stored.values.real, stored.values.imag])).tolist())
+    for found in _LONG_NUMBER.finditer(data.replace(b"\0", b"")):
+        digits = found[1].decode()
+        text = f"{digits}e{int(found[2] or 0)}"
+        if digits.count(".") > 1 or (value := float(text)) not in sizes:
+            continue
+        if stored.integers and found[0].isdigit() and int(digits) != value:
+            refuse_wide(digits)
+        given = digits.replace(".", "").strip("0")
+        last = Decimal(text).adjusted() - len(given) + 1
+        if len(given) > _FLOAT64_DIGITS and abs(Decimal(text) - Decimal(value)) >= Decimal(f"1e{last}"):
+            return [f"{shown(found[0].decode())} has more digits than a float64 holds: each tap is the nearest one"]
+    return []
+
+
+def scaled(stored: Stored, fraction_bits: int | None, scale: float | None, any_scale: bool) -> Taps:
+    """The values times the scale that is given, or else stated. With `any_scale`, integers need neither."""
+    values = as_taps(stored.values)
+    parts = values.view(np.float64)
+    if scale is not None:
+        given: object = scale
+        if fraction_bits is not None:
+            raise SpecError("give fraction_bits (--fraction-bits) or scale (--scale), not both")
+        if isinstance(given, bool) or not isinstance(given, Real) or not 0 < abs(scale) < math.inf:
+            raise SpecError(f"scale (--scale) is {scale!r}: give a finite number other than 0")
+        factor = float(scale)
+    elif fraction_bits is not None:
+        factor = 2.0 ** -check_fraction_bits(fraction_bits)
+        if (parts != np.rint(parts)).any():
+            raise SpecError("the taps are not integers: leave out fraction_bits (--fraction-bits)")
+    elif stored.fraction_bits is not None:
+        factor = 2.0 ** -check_fraction_bits(stored.fraction_bits)
+    elif stored.integers and abs(parts).max() > 1 and not any_scale:
+        raise SpecError(
+            f"the taps are integers up to {abs(parts).max():.17g} with no stated scale: give fraction_bits "
+            "(--fraction-bits 15 for Q15) or scale (--scale 1 takes the integers as they are), "
+            "or verify with --free-gain, where the scale makes no difference"
+        )
+    else:
+        return values
+    with np.errstate(over="ignore"):
+        return as_taps((parts * factor).view(values.dtype))
+
+
+def mirrored(taps: Taps, half: str | None, fir_type: int | None) -> Taps:
+    """The whole linear-phase filter of which the taps are one half. Complex taps mirror as their conjugates."""
+    if half is None:
+        if fir_type is not None:
+            raise SpecError("fir_type (--fir-type) says how a half is mirrored: give half (--half) too")
+        return taps
+    fields.choice("half (--half)", half, ["left", "right"])
+    kind = 1 if fir_type is None else fields.whole("fir_type (--fir-type)", fir_type, 1, 4)
+    image = (taps[::-1].conj() if kind <= 2 else -taps[::-1].conj()) + 0.0
+    left, right = (taps, image) if half == "left" else (image, taps)
+    if kind % 2 and left[-1] != right[0]:
+        raise SpecError(
+            f"the centre tap of a filter of type {kind} is its own mirror image, and {left[-1]:g} is not: "
+            "check half (--half) and fir_type (--fir-type)"
+        )
+    check_count(2 * len(taps) - kind % 2)
+    return np.concatenate([left, right[kind % 2 :]])
