@@ -3,8 +3,9 @@
 The unknown `P` is the power, the amplitude, or for free phase `Re(conj(direction) G)`, with `G` as in `tapclass`.
 """
 
+import bisect
 import dataclasses
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
@@ -46,6 +47,10 @@ class Bounds:
     aliases: list["Bounds"] = field(default_factory=list)
     """With a Nyquist condition, `P` is `nyquist_sum` less its values at these places."""
 
+    def __add__(self, other: "Bounds") -> "Bounds":
+        """Those of both, at one place."""
+        return Bounds(self.lower + other.lower, self.upper + other.upper, self.aliases + other.aliases)
+
 
 def nyquist_sum() -> arb:
     """`sum_i P(f + 2 i / M)` is M times the centre coefficient: `1 / M`, or the float nearest to that."""
@@ -71,6 +76,9 @@ class Places:
         self._signs = list(zip(signed_passbands(spec), signs, strict=True))
         self._targets = {limit.label: Target(limit, spec, numtaps) for limit in self.limits if limit.desired}
         self._highest: dict[tuple[str, Band], arb] = {}
+        self._edges = sorted({*whole_range(spec), *(f for limit in self.limits for band in limit.bands for f in band)})
+        self._zones: dict[object, tuple[Bounds, list[Limit]]] = {}
+        self._constants = {limit.label: arb(total(limit.constants_db)) for limit in self.limits}
 
     def target(self, limit: Limit) -> Target:
         return self._targets[limit.label]
@@ -93,7 +101,7 @@ class Places:
         return [self._level(limit, place) for place in self._within(position, limit.band)]
 
     def _level(self, limit: Limit, place: arb) -> arb:
-        return from_db(arb(total(limit.constants_db)) + curve_db(limit, place), 20 if self.root else 10)
+        return from_db(self._constants[limit.label] + curve_db(limit, place), 20 if self.root else 10)
 
     def at(self, position: Place, direction: acb) -> Bounds:
         found = self._direct(position, direction)
@@ -104,7 +112,9 @@ class Places:
             other = self._direct(-position, direction)
             if self._numtaps % 2 == 0:
                 other = Bounds([-bound for bound in other.upper], [-bound for bound in other.lower])
-            found = Bounds(found.lower + other.lower, found.upper + other.upper)
+            found = found + other
+        if not self._spec.nyquist:
+            return found
         return dataclasses.replace(found, aliases=[self._direct(alias, direction) for alias in self._aliases(position)])
 
     def _aliases(self, position: float) -> Iterator[Fraction]:
@@ -115,10 +125,23 @@ class Places:
             yield abs(alias) if whole_range(self._spec)[0] == 0 else alias
 
     def _direct(self, position: Position, direction: acb) -> Bounds:
+        """Between two band edges the same limits apply, and the bounds from those without a curve are found once."""
+        zone: object = position
+        if not (self._spec.array or isinstance(position, Invisible)):
+            zone = bisect.bisect_left(self._edges, position), bisect.bisect_right(self._edges, position), type(position)
+        if zone not in self._zones:
+            held = [x for x in self.limits if x.measure == "taps" or any(self._within(position, b) for b in x.bands)]
+            varying = [limit for limit in held if limit.measure == "point" and (limit.curves or limit.desired)]
+            fixed = self._from([limit for limit in held if not any(limit is x for x in varying)], position, direction)
+            self._zones[zone] = fixed + Bounds([] if self.root else [Bound(NONNEGATIVE, arb(0))], []), varying
+        fixed, varying = self._zones[zone]
+        return self._from(varying, position, direction) + fixed if varying else fixed
+
+    def _from(self, limits: Sequence[Limit], position: Position, direction: acb) -> Bounds:
         floors: list[Bound] = []
         ceilings: list[Bound] = []
         around: list[Bound] = []
-        for limit in self.limits:
+        for limit in limits:
             if limit.desired:
                 around += self._around_desired(limit, position, direction)
             elif limit.measure == "point" and not (self.root and limit.role == "squared"):
@@ -128,9 +151,9 @@ class Places:
                 peaks = self._peaks_of_energy(limit, position)
                 ceilings += [Bound(limit, peak.sqrt() if self.root else peak, self.root) for peak in peaks]
         if not self.root:
-            return Bounds([*floors, Bound(NONNEGATIVE, arb(0))], ceilings)
+            return Bounds(floors, ceilings)
         sign, upper = self.sign_at(position), ceilings + around
-        lower = [dataclasses.replace(bound, scale=-bound.scale) for bound in upper]
+        lower = [Bound(bound.limit, -bound.scale, bound.root, bound.shift) for bound in upper]
         return Bounds(lower + floors * (sign > 0), upper + [-bound for bound in floors] * (sign < 0))
 
     def _around_desired(self, limit: Limit, position: Position, direction: acb) -> list[Bound]:
@@ -150,7 +173,7 @@ class Places:
 
     def _peaks_of_energy(self, limit: Limit, position: Position) -> Iterator[arb]:
         """The most power that a limit on energy leaves at one place."""
-        level = from_db(arb(total(limit.constants_db)))
+        level = from_db(self._constants[limit.label])
         if limit.measure == "taps":
             yield level * self._numtaps
             return

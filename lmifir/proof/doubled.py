@@ -57,8 +57,8 @@ class Doubled:
         return Doubled(*_exact_sum(high, rest.astype(float))), EPSILON / 2 * abs(high) + 2 * radii + 2.0**-1070
 
     def as_balls(self, error: Floats) -> Balls:
-        """For a flat array."""
-        return vector(map(arb, self.high.tolist(), error.tolist())) + self.low
+        """For a flat array. An error that is no number is infinite."""
+        return vector(map(arb, self.high.tolist(), np.where(error >= 0, error, np.inf).tolist())) + self.low
 
     def moved(self, rearrange: Callable[[Floats], Floats]) -> "Doubled":
         """For a function that rounds nothing."""
@@ -69,6 +69,7 @@ class Doubled:
 
     def __setitem__(self, index: Any, other: "Doubled") -> None:
         self.high[index], self.low[index] = other.high, other.low
+        self.__dict__.pop("_halves", None)
 
     def __neg__(self) -> "Doubled":
         return Doubled(-self.high, -self.low)
@@ -86,6 +87,26 @@ class Doubled:
         # The tail is far below the product, so the short form of the exact sum will do.
         high = product + tail
         return Doubled(high, tail - (high - product))
+
+    def inverse(self) -> "Doubled":
+        """To a relative `EPSILON`, by one step of Newton's method.
+
+        For `y = fl(1 / high)` the residual `r = 1 - x y` is below `2 u`. The product costs `3 u^2`, as `y` has
+        no low part, the subtraction and the multiplication by `y` `2 u^2` each, and `r^2 <= 4 u^2` is left out.
+        """
+        guess = 1 / self.high
+        product = self * Doubled.of_floats(guess)
+        step = ((1 - product.high) - product.low) * guess
+        high = guess + step
+        return Doubled(high, step - (high - guess))
+
+    def total(self) -> "Doubled":
+        """The sum over the first axis, by halves: a term goes through `log2` of their number additions, rounded up."""
+        rest = self.moved(np.copy)
+        while (count := len(rest.high)) > 1:
+            rest[: count // 2] += rest[(count + 1) // 2 :]
+            rest = rest[: (count + 1) // 2]
+        return rest[0]
 
     @cached_property
     def _halves(self) -> tuple[Floats, Floats]:

@@ -19,6 +19,7 @@ from lmifir.proof.bounds import NONNEGATIVE, Bound, Bounds, Places, nyquist_sum,
 from lmifir.proof.functionals import Functional
 from lmifir.proof.integrals import moments_of
 from lmifir.proof.tapclass import parts_of, unknown_of
+from lmifir.proof.values import Term, Values
 from lmifir.proof.witness import Invisible, Place, Row, Witness
 from lmifir.spec import Spec
 from lmifir.spec.limits import Limit, SlopeLimit, fixes_sign, signed_passbands, slope_limits
@@ -26,8 +27,10 @@ from lmifir.spec.model import whole_range
 
 _MOST_PASSBANDS = 12
 """With more, the sign patterns are not enumerated."""
-_Terms = list[tuple[str, arb]]
-"""Summands, each with the label of the limit that it comes from."""
+_FEW_NODES = 40
+"""Up to here a sum in balls is as fast as one in pairs of floats."""
+_MOST_DEEP_NODES = 8192
+"""Beyond this the sum in balls, which takes every pair of nodes, would take minutes, and a tie stays unproven."""
 
 
 class UnusableWitness(Exception):
@@ -38,8 +41,9 @@ class Contradiction:
     """The sum that a witness makes, as a function of the objective and of a loosening of the masks."""
 
     @precise
-    def __init__(self, spec: Spec, numtaps: int, witness: Witness) -> None:
+    def __init__(self, spec: Spec, numtaps: int, witness: Witness, *, deep: bool = False) -> None:
         self._spec, self._numtaps, self._axis = spec, numtaps, Axis.of(spec)
+        self._witness, self._is_deep = witness, deep or len(witness.nodes) <= _FEW_NODES
         self._unknown, self._parts, self.signs = unknown_of(spec), parts_of(spec, numtaps), witness.signs
         self._require_fit(witness)
         self._places = Places(spec, numtaps, witness.signs)
@@ -48,23 +52,22 @@ class Contradiction:
         self._slices = [slice(*pair) for pair in itertools.pairwise(ends)]
         self._nodes = witness.nodes
         self._functionals = [
-            Functional(part, numtaps, [self._axis.ball(f) for f in witness.nodes[own]])
+            Functional(part, numtaps, [self._axis.ball(f) for f in witness.nodes[own]], deep=self._is_deep)
             for part, own in zip(self._parts, self._slices, strict=True)
             if witness.nodes
         ]
         self._moments: dict[object, list[acb]] = {}
-        self._near_anchor: dict[int, list[tuple[Bound, Bound]]] = defaultdict(list)
+        self._near_anchor: dict[int, list[Bounds]] = defaultdict(list)
         self._constant = arb(0)
         self._named: list[tuple[arb, Bound]] = []
         self._values: list[tuple[arb, Bounds]] = []
         self._add_rows(witness.rows)
         for part, own, functional in zip(self._parts, self._slices, self._functionals, strict=False):
+            unit = acb(part.unit)
             for j, coefficient in enumerate(functional.coefficients(), own.start):
-                bounds = self._places.at(witness.nodes[j], acb(part.unit))
-                for lower, upper in self._near_anchor.get(j, ()):
-                    bounds.lower.append(lower)
-                    bounds.upper.append(upper)
+                bounds = sum(self._near_anchor.get(j, ()), self._places.at(witness.nodes[j], unit))
                 self._values.append((-coefficient, bounds))
+        self._bounded = Values(self._values)
 
     def _require_fit(self, witness: Witness) -> None:
         spec, numtaps = self._spec, self._numtaps
@@ -143,8 +146,7 @@ class Contradiction:
     def _add_measure(self, limit: Limit, row: Row) -> list[acb]:
         """Returns the moments that are still to be added."""
         if (key := (limit.bands, limit.curves, limit.measure)) not in self._moments:
-            each = [moments_of(part, self._axis, self._numtaps - 1) for part in limit.parts()]
-            self._moments[key] = [sum(column) for column in zip(*each, strict=True)]
+            self._moments[key] = moments_of(limit, self._axis, self._numtaps - 1)
         moments, multiplier = self._moments[key], arb(row.multiplier)
         self._named.append((multiplier, Bound(limit, from_db(arb(total(limit.constants_db))))))
         if not self._places.root:
@@ -176,7 +178,7 @@ class Contradiction:
                     lower, upper = (
                         Bound(limit, side * reach, True, value + side * reach * distance) for side in (-1, 1)
                     )
-                    self._near_anchor[j].append((lower, upper))
+                    self._near_anchor[j].append(Bounds([lower], [upper]))
 
     def _add_slope(self, limit: SlopeLimit, row: Row) -> None:
         if isinstance(row.position, Invisible) or not limit.band[0] <= row.position <= limit.band[1]:
@@ -207,7 +209,14 @@ class Contradiction:
     @precise
     def holds(self, objective_db: float = 0.0, loosened_db: float = 0.0) -> bool:
         """Whether it is proven that no filter reaches `objective_db` inside masks loosened by `loosened_db`."""
-        return bool(sum((term for _, term in self._terms(objective_db, loosened_db)), self._constant) < 0)
+        found = sum((term for _, term in self._terms(objective_db, loosened_db)), self._constant)
+        if found < 0 or found >= 0 or self._is_deep or len(self._nodes) > _MOST_DEEP_NODES:
+            return bool(found < 0)
+        return self._in_balls.holds(objective_db, loosened_db)
+
+    @functools.cached_property
+    def _in_balls(self) -> "Contradiction":
+        return Contradiction(self._spec, self._numtaps, self._witness, deep=True)
 
     @precise
     def weights(self) -> dict[str, float]:
@@ -217,7 +226,7 @@ class Contradiction:
             result[label] += abs(float(term))
         return result
 
-    def _terms(self, objective_db: float, loosened_db: float) -> Iterator[tuple[str, arb]]:
+    def _terms(self, objective_db: float, loosened_db: float) -> Iterator[Term]:
         goal = self._spec.minimize
         gains_db = goal.gain_db if goal and goal.gain_db else (0.0, 0.0)
 
@@ -243,31 +252,7 @@ class Contradiction:
         for (_, root), weight in on_gains.items():
             least, most = (weight * from_db(arb(gain), 20 if root else 10) for gain in gains_db)
             yield "gain_db", least.max(most)
-
-        def tightest(multiplier: arb, bounds: Bounds) -> _Terms:
-            """A bound on `multiplier * P`, for an exact multiplier. It is not finite if the spec gives none."""
-            if multiplier.is_zero():
-                return [("", arb(0))]
-            options = [
-                [(b.limit.label, multiplier * (b.shift + b.scale * factor(b.limit.label, b.root)[2]))]
-                for b in (bounds.upper if multiplier > 0 else bounds.lower)
-            ]
-            if bounds.aliases:
-                others = [term for alias in bounds.aliases for term in tightest(-multiplier, alias)]
-                options.append([("nyquist", multiplier * nyquist_sum()), *others])
-            usable = [option for option in options if all(term.is_finite() for _, term in option)]
-            return min(usable, key=lambda option: float(_added(option)), default=[("", arb("nan"))])
-
-        for multiplier, bounds in self._values:
-            # That bound is convex in the multiplier, so over a ball it is largest at an end.
-            low_end, high_end = (tightest(end, bounds) for end in (multiplier.lower(), multiplier.upper()))
-            low, high = _added(low_end), _added(high_end)
-            yield from low_end
-            yield "", (high - low).max(arb(0)) if low.is_finite() and high.is_finite() else arb("nan")
-
-
-def _added(terms: _Terms) -> arb:
-    return sum((term for _, term in terms), arb(0))
+        yield from self._bounded.terms(lambda bound: factor(bound.limit.label, bound.root)[2])
 
 
 def most_witnesses(spec: Spec) -> int:

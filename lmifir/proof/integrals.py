@@ -4,7 +4,6 @@ With no curve the moments have a closed form. With curves a given series is inte
 result is accurate relative to its own band, however high the gain is elsewhere.
 """
 
-import dataclasses
 import math
 from collections.abc import Sequence
 
@@ -73,7 +72,7 @@ def _means(series: Series, view: View) -> Floats:
 
 
 def _spans(limit: Limit, axis: Axis) -> Sequence[Piece]:
-    return [span for band in limit.bands for span in spans_of(dataclasses.replace(limit, bands=(band,)), axis)]
+    return [span for part in limit.parts() for span in spans_of(part, axis)]
 
 
 def _width(limit: Limit, axis: Axis) -> arb:
