@@ -77,7 +77,7 @@ class Advanced:
         phases = turns(-2 * self.delay / self.cells, range(first, int(cell.max()) + 1))[:, cell - first]
         phases = phases if self._unit == 1 else times_j(phases)
         given, _ = Doubled.of_balls([arb(line.intercept), arb(line.slope / self.cells)])
-        level = given[:1] + given[1:] * Doubled.of_floats(2.0 * cell)
+        level = given[:1] + given[1:] * Doubled.of_floats(2 * cell.astype(np.float64))
         sums, values = leading[..., cell % self.cells], table[cell % self.cells]
         for p, difference in enumerate((sums[:, 0] - phases * level, -times_j(sums[:, 1]) - phases * given[1:])):
             values[:, p] = difference.high[0] + 1j * difference.high[1]
