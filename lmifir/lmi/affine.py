@@ -1,6 +1,6 @@
-"""Coefficient vectors that are affine in PICOS variables, and the linear maps applied to them."""
+"""The arguments of an inequality: sequences of scalars or of matrices that are affine in PICOS variables."""
 
-import uuid
+from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -9,84 +9,82 @@ from picos.expressions import ComplexAffineExpression, Expression
 
 from lmifir._types import Taps
 from lmifir.errors import SpecError
+from lmifir.lmi.doubles import Double
+from lmifir.lmi.unknowns import Unknowns
 
 Affine: TypeAlias = Any
 """A real or complex affine PICOS expression. PICOS ships no annotations."""
 
-MAX_COEFFICIENTS = 256
-"""The Gram form holds up to `4 n^3` numbers, 540 MB here, and no general solver goes further."""
+MAX_COEFFICIENTS = 2048
+"""A lowpass of this many takes several gigabytes."""
 
-IMAGINARY_ROUNDING = 1e-13
-"""A constant imaginary part this far below the largest constant is left over from complex arithmetic."""
-
-
-def as_column(values: Any, name: str) -> Affine:
-    """Return a number, a PICOS vector or a sequence of scalars as a column, of real type if it is real."""
-    if isinstance(values, np.ndarray) and values.ndim > 1:
-        raise SpecError(f"{name} must be one-dimensional, but its shape is {values.shape}")
-    if isinstance(values, list | tuple) or (isinstance(values, np.ndarray) and values.ndim):
-        _check_length(len(values), name)
-        entries = [_as_expression(entry, f"{name}[{k}]") for k, entry in enumerate(values)]
-        if any(len(entry) != 1 for entry in entries):
-            raise SpecError(f"{name} must be a vector or a flat sequence of scalars")
-        column = entries[0]
-        for entry in entries[1:]:
-            column = column // entry
-    else:
-        column = _as_expression(values, name)
-        if 1 not in column.shape:
-            raise SpecError(f"{name} must be a vector, but its shape is {column.shape}")
-        _check_length(len(column), name)
-        column = column.vec
-    return column.real if column.imag.is0 else column
+HERMITIAN_ROUNDING = 1e-13
+"""A part this far below the largest coefficient is left over from complex arithmetic."""
 
 
-def as_polynomial(values: Any, name: str) -> Affine:
-    """Return `as_column`, having checked that the first entry is real whatever the variables are."""
-    column = as_column(values, name)
-    imaginary = column[0].imag
-    if not imaginary.is0:
-        size = np.abs(column.cst.np).max()
-        if not imaginary.constant or abs(imaginary.value) > IMAGINARY_ROUNDING * size:
+@dataclass(frozen=True, eq=False)
+class Coefficients:
+    """`parts` are the matrices of a sequence, or a single column of its scalars."""
+
+    name: str
+    parts: list[Affine]
+    shape: tuple[int, int]
+
+    def array(self, unknowns: Unknowns) -> Double:
+        """Of shape (count, rows, columns, unknowns + 1)."""
+        parts = [unknowns.array(part).reshape(-1, *self.shape, unknowns.size + 1) for part in self.parts]
+        return Double.of(np.concatenate(parts))
+
+    def lags(self, unknowns: Unknowns) -> Double:
+        """The `array`, having checked that the first entry is real or Hermitian whatever the variables are."""
+        array, name = self.array(unknowns), self.name
+        if self.shape[0] != self.shape[1]:
+            raise SpecError(f"the matrices of {name} must be square, but their shape is {self.shape}")
+        first, sizes = array.high[0], abs(array.high).max(axis=(0, 1, 2))
+        if (abs(first - first.conj().swapaxes(0, 1)) > 2 * HERMITIAN_ROUNDING * sizes).any():
             raise SpecError(
                 f"{name}[0] must be real. For free complex coefficients, stack a real variable on a complex "
                 "one: picos.RealVariable('r0') // picos.ComplexVariable('r', n - 1)"
+                if self.shape == (1, 1)
+                else f"{name}[0] must be symmetric or Hermitian: use a SymmetricVariable or a HermitianVariable"
             )
-    return column
+        return array
 
 
-def unique_name(name: str) -> str:
-    """Return a name for a new variable. A PICOS problem refuses two variables of one name."""
-    return f"{name}_{uuid.uuid4().hex[:12]}"
+def unknowns_of(*arguments: Coefficients | None) -> Unknowns:
+    return Unknowns.of(*(part for argument in arguments if argument for part in argument.parts))
 
 
-def is_real(column: Affine) -> bool:
-    return bool(column.imag.is0)
+def as_coefficients(values: Any, name: str) -> Coefficients:
+    """Of a number, a PICOS vector, or a sequence of scalars or of matrices of one shape."""
+    if isinstance(values, np.ndarray) and values.ndim not in (0, 1, 3):
+        raise SpecError(f"{name} must be one-dimensional, or a stack of matrices, but its shape is {values.shape}")
+    if isinstance(values, list | tuple) or (isinstance(values, np.ndarray) and values.ndim):
+        _check_length(len(values), name)
+        entries = [as_expression(entry, f"{name}[{k}]") for k, entry in enumerate(values)]
+        if len({entry.shape for entry in entries}) > 1:
+            raise SpecError(f"{name} must be a vector, a flat sequence of scalars, or matrices of one shape")
+        return Coefficients(name, entries, entries[0].shape)
+    column = as_expression(values, name)
+    if 1 not in column.shape:
+        raise SpecError(f"{name} must be a vector or a list of matrices, but its shape is {column.shape}")
+    _check_length(len(column), name)
+    return Coefficients(name, [column], (1, 1))
 
 
-def padded(column: Affine, before: int, length: int) -> Affine:
-    """Return a column of `length` entries that has `column` after `before` zeros."""
-    return apply(np.eye(length, len(column), k=-before), column)
+def as_filter(values: Any, name: str) -> Taps:
+    """Constant taps that are not all zero; 1 for None."""
+    try:
+        taps = np.atleast_1d(1.0 if values is None else values)
+    except (TypeError, ValueError):
+        taps = np.empty(0)
+    if taps.ndim != 1 or taps.dtype.kind not in "iufc" or not np.isfinite(taps).all() or not taps.any():
+        raise SpecError(f"{name} must be finite numbers that are not all zero, with no variable among them")
+    _check_length(len(taps), name)
+    return np.asarray(np.trim_zeros(taps.astype(complex) if taps.imag.any() else taps.real.astype(float), "b"))
 
 
-def difference(first: Affine, second: Affine) -> Affine:
-    """Subtract two coefficient vectors of any lengths."""
-    length = max(len(first), len(second))
-    return padded(first, 0, length) - padded(second, 0, length)
-
-
-def apply(matrix: Taps, expression: Affine) -> Affine:
-    """Return the matrix product, which NumPy on the left of `*` would broadcast."""
-    return picos.Constant(np.ascontiguousarray(matrix)) * expression
-
-
-def values_at(column: Affine, frequencies: Taps) -> Affine:
-    """Return the column of `r[0] + 2 Re sum_{k>=1} r[k] exp(-j w k)` at the given frequencies."""
-    lags = np.arange(len(column))
-    return apply(np.where(lags, 2, 1) * np.exp(-1j * np.outer(frequencies, lags)), column).real
-
-
-def _as_expression(value: Any, name: str) -> Affine:
+def as_expression(value: Any, name: str) -> Affine:
     if isinstance(value, Expression):
         refined = value.refined
         if not isinstance(refined, ComplexAffineExpression):
@@ -95,9 +93,15 @@ def _as_expression(value: Any, name: str) -> Affine:
             raise SpecError(f"{name} must be finite, and {value.string} is not")
         return refined
     number = np.asarray(value) if np.isscalar(value) or isinstance(value, np.ndarray) else np.empty(0)
-    if number.size != 1 or number.dtype.kind not in "iufc" or not np.isfinite(number).all():
+    is_entry = number.size == 1 or (number.size and number.ndim == 2)
+    if not is_entry or number.dtype.kind not in "iufc" or not np.isfinite(number).all():
         raise SpecError(f"{name} must be a finite number or an affine PICOS expression, not {value!r}")
-    return picos.Constant(number.item() * 1.0)
+    return picos.Constant(number.item() * 1.0 if number.size == 1 else np.ascontiguousarray(number * 1.0))
+
+
+def times_identity(sequence: Double, order: int) -> Double:
+    """A sequence of scalars as multiples of the identity."""
+    return sequence.map(lambda part: part * np.eye(order)[:, :, None])
 
 
 def _check_length(length: int, name: str) -> None:

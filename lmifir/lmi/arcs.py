@@ -42,10 +42,10 @@ class Arc:
     def folded(self) -> "Arc":
         """Return the arc within `[0, pi]` on which an even function takes the same values."""
         edges = sorted(abs(math.remainder(edge, 2 * math.pi)) for edge in (self.low, self.high))
-        return Arc(0.0 if self._holds(0.0) else edges[0], math.pi if self._holds(math.pi) else edges[1])
+        return Arc(0.0 if self.holds(0.0) else edges[0], math.pi if self.holds(math.pi) else edges[1])
 
-    def _holds(self, frequency: float) -> bool:
-        return abs(math.remainder(frequency - self.centre, 2 * math.pi)) <= self.half_width + EDGE_ROUNDING
+    def holds(self, frequency: float, margin: float = EDGE_ROUNDING) -> bool:
+        return abs(math.remainder(frequency - self.centre, 2 * math.pi)) <= self.half_width + margin
 
 
 def as_arc(band: Any) -> Arc:

@@ -16,11 +16,14 @@ from scipy.special import jv
 
 from lmifir._types import Taps
 from lmifir.errors import SpecError
-from lmifir.lmi.affine import MAX_COEFFICIENTS
 from lmifir.lmi.arcs import Arc
 
 SPARE_TERMS = 60
 """From `l = e |x|` on, the bound on `J_l` is below `2^-l`. This many terms more leave a tail below 1e-17."""
+
+LEAST_LIMIT = 256
+MOST_ADDED = 32
+"""A fit may have the first many coefficients, or the second many more than the taps."""
 
 TERM_ROUNDING = 4 * float(np.finfo(float).eps)
 """Allowance for the error of each Bessel value, per unit of `sum |d|`. It also covers the tail."""
@@ -38,7 +41,8 @@ class DelayFit:
 def fit_delay(delay: float, numtaps: int, arc: Arc, tolerance: float) -> DelayFit:
     """Return a fit within `tolerance`, on the fewest powers that include `0..numtaps-1`."""
     first, last = min(0, math.floor(delay)), max(numtaps - 1, math.ceil(delay))
-    while last - first < MAX_COEFFICIENTS:
+    most = max(LEAST_LIMIT, numtaps + MOST_ADDED)
+    while last - first < most:
         fit = _fit(delay, first, last, arc)
         if fit.remainder <= tolerance:
             return fit
@@ -47,7 +51,7 @@ def fit_delay(delay: float, numtaps: int, arc: Arc, tolerance: float) -> DelayFi
         else:
             last += 1
     raise SpecError(
-        f"a delay of {delay:g} samples needs more than {MAX_COEFFICIENTS} coefficients to be within "
+        f"a delay of {delay:g} samples needs more than {most} coefficients to be within "
         f"{tolerance:g} on the band ({arc.low:g}, {arc.high:g}): raise the tolerance, or move the delay "
         "towards the middle of the taps"
     )

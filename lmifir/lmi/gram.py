@@ -3,45 +3,37 @@
 The identity is imposed at the nodes of the bases. On the whole circle the complex bases need no `Q1`.
 """
 
+from typing import Any
+
 import picos
 
-from lmifir._types import Floats
-from lmifir.lmi.affine import Affine, apply, is_real, unique_name, values_at
-from lmifir.lmi.arcs import Arc
-from lmifir.lmi.bases import Bases, Rows, arc_bases, cosine_bases, outer_products, response_coordinates
-from lmifir.lmi.inequality import Inequality, dominates
+from lmifir._types import Floats, Taps
+from lmifir.lmi.affine import Affine
+from lmifir.lmi.doubles import Double
+from lmifir.lmi.forms import OfSquares
+from lmifir.solvers.lemmas import constant, hermitian_variable
+from lmifir.trigpoly.squares import outer_products
+
+MAX_EXPANDED = 256
+"""The constraints hold up to `4 n^3` numbers, 540 MB here, and no general solver goes further."""
+_NAMES = ("Q0", "Q1")
 
 
-def nonnegative(column: Affine, arc: Arc) -> Inequality:
-    """Constrain a polynomial of degree 1 or more to be nonnegative on an arc that is no point."""
-    arc, build = (arc.folded(), cosine_bases) if is_real(column) else (arc, arc_bases)
-    bases = build(arc, len(column) - 1)
-    rows = _named(bases, arc)
-    matrices, squares = _sum_of_squares(rows, bases.nodes)
-    constraints = [squares == values_at(column, bases.nodes), *(matrix >> 0 for matrix in matrices.values())]
-    return Inequality(constraints, _matrices=matrices, _bases=rows)
+class Gram(OfSquares):
+    def objection(self) -> str | None:
+        return self.too_large(MAX_EXPANDED, "the Gram form")
 
+    def expanded(self) -> tuple[list[Any], dict[str, Affine]]:
+        matrices, terms = {}, []
+        for name, rows in zip(_NAMES, self.bases.equations, strict=False):
+            matrices[name] = hermitian_variable(name, rows.shape[1], self.bases.is_complex)
+            terms.append((constant(outer_products(rows)) * matrices[name].vec).real)
+        first, *others = matrices.values()
+        identity = picos.sum(terms) == self.unknowns.expression(self.at_nodes(self.every_unknown))
+        return [identity, self.dominating(first), *(matrix >> 0 for matrix in others)], matrices
 
-def bounded(taps: Affine, bound: Affine, arc: Arc) -> Inequality:
-    """Constrain `|H| <= bound`: write `bound` as a sum of squares with `v0' Q0 v0 >= |H|^2 / bound`."""
-    bases = arc_bases(arc, len(taps) - 1)
-    rows = _named(bases, arc)
-    matrices, squares = _sum_of_squares(rows, bases.nodes)
-    constraints = [squares == bound, dominates(matrices["Q0"], response_coordinates(taps, bases), bound)]
-    if "Q1" in matrices:
-        constraints.append(matrices["Q1"] >> 0)
-    return Inequality(constraints, _matrices=matrices, _bases=rows)
+    def rebuilt(self, x: Double) -> dict[str, Taps]:
+        return dict(zip(_NAMES, self.squares(x), strict=False))
 
-
-def _named(bases: Bases, arc: Arc) -> dict[str, Rows]:
-    return {"Q0": bases.first} if arc.is_circle else {"Q0": bases.first, "Q1": bases.second}
-
-
-def _sum_of_squares(bases: dict[str, Rows], nodes: Floats) -> tuple[dict[str, Affine], Affine]:
-    """Return a new symmetric variable for each basis, and the column of `sum v' Q v` at the nodes."""
-    matrices, terms = {}, []
-    for name, basis in bases.items():
-        rows = basis(nodes)
-        matrices[name] = picos.SymmetricVariable(unique_name(name), rows.shape[1])
-        terms.append(apply(outer_products(rows), matrices[name].vec))
-    return matrices, picos.sum(terms)
+    def basis(self, w: Floats) -> dict[str, Taps]:
+        return dict(zip(_NAMES, self.bases.rows(w), strict=False))

@@ -1,100 +1,142 @@
-"""The KYP form: the positive-real lemma, and on a band the generalized KYP lemma of Iwasaki and Hara.
-
-On the whole circle, `v = (1, exp(-j w), .., exp(-j w m))` holds the input and the state of a delay line:
-`E v = v[1:]` is the state and `F v = v[:-1]` the next state. With `p = v* Theta v`, where `Theta` has `r` as
-its first row, `p >= 0` if and only if some Hermitian `P` makes
-
-    Z = Theta + F' P F - E' P E >= 0.
+"""The KYP form: the positive-real lemma of `solvers.lemmas`, and on a band the generalized lemma of Iwasaki and Hara.
 
 On a narrow band the states of a delay line are nearly dependent, and solvers stall. So a band takes the real
-realization `v = b_m` of `bases`, with `C v = cos(u) b_(m-1)` and `S v = y b_(m-1)`. Then, on the band,
-`p = v' Theta v >= 0` if and only if some skew `P` and symmetric `Q >= 0` make
+realization `v = v0` of `bases`. With `u = (w - centre) / 2`, `y = sin(u) / sin(half_width / 2)` and
+`v1 = sqrt(1 - y^2) b`, let `C v = cos(u) b` and `S v = y b`. Then, on the band, `p = v' Theta v >= 0` if and only if
+some skew `P` and symmetric `Q >= 0` make
 
     Z = Theta + C' P S + S' P' C - (C' Q C - cos(half_width / 2)^2 S' Q S) >= 0.
 
 This is the lemma for the low frequencies of a continuous-time system, after the bilinear map `s = j tan(u)`.
 Its Hermitian multiplier is `j P`, because the data are real. It gives `p = v0' Z v0 + v1' Q v1`.
+
+In either lemma the terms in `P` are exactly the matrices that vanish between `v*` and `v`. So the Gram form is the
+lemma with `P` eliminated, and `P` follows from a Gram matrix by a linear equation (Vandenberghe, Balakrishnan, Wallin,
+Hansson and Roh 2005).
 """
+
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import picos
 
 from lmifir._types import Floats, Taps
-from lmifir.errors import SpecError
-from lmifir.lmi.affine import Affine, apply, is_real, padded, unique_name, values_at
+from lmifir.lmi.affine import Affine
 from lmifir.lmi.arcs import Arc
-from lmifir.lmi.bases import Bases, arc_bases, half_angles, outer_products, response_coordinates
-from lmifir.lmi.inequality import Inequality, dominates
+from lmifir.lmi.bases import Bases
+from lmifir.lmi.conditions import Condition, Positive, chart_of
+from lmifir.lmi.doubles import Double
+from lmifir.lmi.forms import Form, OfSquares, least_change
+from lmifir.lmi.gains import Gain
+from lmifir.lmi.gram import MAX_EXPANDED
+from lmifir.solvers import lemmas
+from lmifir.solvers.lemmas import adjoint, sandwich
+from lmifir.trigpoly.squares import outer_products
 
 MAX_BAND_COEFFICIENTS = 64
 """On a band, `Z` is a dense map of `n^2` variables: `n^4` numbers, which PICOS builds in about 1 GB here."""
 
 
-def nonnegative(column: Affine, arc: Arc) -> Inequality:
-    """Constrain a polynomial of degree 1 or more to be nonnegative on an arc that is no point."""
-    if _covers_circle(column, arc):
-        matrices = _positive_real(column, is_real(column))
-        return _on_circle(matrices["Z"].refined >> 0, matrices)
-    bases = arc_bases(arc, len(column) - 1)
-    matrices = _generalized(column, arc, bases)
-    return _on_band(matrices["Z"] >> 0, matrices, bases)
+def kyp_form(condition: Condition) -> Form:
+    covers_circle = condition.arc.is_circle or (condition.is_real and condition.arc.folded() == Arc(0.0, np.pi))
+    return OnCircle(condition) if covers_circle else OnBand(condition)
 
 
-def bounded(taps: Affine, bound: Affine, arc: Arc) -> Inequality:
-    """Constrain `|H| <= bound` by the bounded-real lemma: `p = bound`, and `v* Z v >= |H|^2 / bound`."""
-    if _covers_circle(taps, arc):
-        matrices = _positive_real(padded(bound, 0, len(taps)), is_real(taps))
-        return _on_circle(dominates(matrices["Z"], taps.conj, bound), matrices)
-    bases = arc_bases(arc, len(taps) - 1)
-    matrices = _generalized(bound, arc, bases)
-    return _on_band(dominates(matrices["Z"], response_coordinates(taps, bases), bound), matrices, bases)
+class OnCircle(OfSquares):
+    @cached_property
+    def bases(self) -> Bases:
+        order, is_complex = (1, False) if self.gain else (self.condition.order, self.condition.is_complex)
+        return Bases(chart_of(Arc(-np.pi, np.pi), self.size // order - 1, False), order, is_complex)
+
+    @property
+    def _is_real(self) -> bool:
+        """Whether the lags are. Those of a gain's matrix are not, even for real taps."""
+        return self.condition.is_real and (bool(self.gain) or not isinstance(self.condition, Gain))
+
+    def objection(self) -> str | None:
+        return self.too_large(MAX_EXPANDED, "the KYP form")
+
+    def _delays(self, w: Floats) -> Taps:
+        return np.asarray(np.exp(-1j * np.outer(w, np.arange(self.size // self.bases.order))))
+
+    def _lags(self, points: Double) -> Taps:
+        """Side by side, with the shape (order, size, columns)."""
+        source, f = self.gain.bound if self.gain else self.condition, self.bases.nodes
+        if isinstance(source, Positive):
+            lags = (source.lags @ points).high
+            lags[0] = (lags[0] + lags[0].conj().swapaxes(0, 1)) / 2
+        else:
+            values = source.values(f, points) * source.unit(f)[:, None, None, None]
+            lags = np.tensordot(self._delays(np.pi * f).conj().T / len(f), values, 1)
+        lags = np.concatenate(list(lags.real if self._is_real else lags), axis=1)
+        return np.pad(lags, ((0, 0), (0, self.size - lags.shape[1]), (0, 0)))
+
+    def expanded(self) -> tuple[list[Any], dict[str, Affine]]:
+        matrices = lemmas.positive_real(self.expression(self._lags(self.every_unknown)), not self._is_real)
+        return [self.dominating(matrices["Z"], self.gain.error.high[:, 0].conj() if self.gain else None)], matrices
+
+    def rebuilt(self, x: Double) -> dict[str, Taps]:
+        w, order, lags = np.pi * self.bases.nodes, self.bases.order, self._lags(x[:, None])[..., 0]
+        advanced = self._delays(w) * np.exp(0.5j * w * (self.size // order - 1))[:, None]
+        change = np.kron(self.bases.scalar[0].T @ advanced.conj() / len(w), np.eye(order))
+        gram = sandwich(change, self.squares(x)[0], change)
+        # The Stein equation of a delay line: P holds the running sums of Z - Theta along its diagonals.
+        storage = (gram.real if self._is_real else gram) - lemmas.delay_line(lags, np.zeros((self.size - order,) * 2))
+        for k in range(order, self.size):
+            storage[k, order:] += storage[k - order, :-order]
+        storage = (storage + adjoint(storage))[:-order, :-order] / 2
+        return {"P": storage, "Z": lemmas.delay_line(lags, storage)}
+
+    def basis(self, w: Floats) -> dict[str, Taps]:
+        order = self.bases.order
+        return {"Z": self._delays(w) if order == 1 else np.kron(self._delays(w)[:, :, None], np.eye(order)[None])}
 
 
-def _covers_circle(column: Affine, arc: Arc) -> bool:
-    return arc.is_circle or (is_real(column) and arc.folded() == Arc(0.0, np.pi))
+class OnBand(OfSquares):
+    takes_even = False
 
+    def objection(self) -> str | None:
+        return self.too_large(MAX_BAND_COEFFICIENTS, "the KYP form on a band", 'form="gram", or ')
 
-def _positive_real(column: Affine, real: bool) -> dict[str, Affine]:
-    """Return `P` and `Z` for the whole circle."""
-    size = len(column)
-    first = picos.Constant(np.eye(size, 1))
-    row = first * (column - first * column[0] / 2).T
-    E, F = np.eye(size)[1:], np.eye(size)[:-1]
-    P = (picos.SymmetricVariable if real else picos.HermitianVariable)(unique_name("P"), size - 1)
-    return {"P": P, "Z": row + row.H + _sandwich(F, P, F) - _sandwich(E, P, E)}
+    @cached_property
+    def _nodal(self) -> tuple[Floats, Floats, Floats]:
+        """`cos(u)`, `y` and `b` at the nodes."""
+        y = self.bases.u
+        cosine = np.sqrt(1 - (np.sin(self.condition.arc.half_width / 2) * y) ** 2)
+        return cosine, y, self.bases.scalar[1] / np.sqrt(1 - y * y)[:, None]
 
+    def _lemma(self, theta: Any, storage: Any, multiplier: Any) -> Any:
+        (cosine, y, b), v, identity = self._nodal, self.bases.scalar[0], np.eye(self.bases.order)
+        c, s = (np.kron((factor[:, None] * b).T @ v / len(v), identity) for factor in (cosine, y))
+        share = float(np.cos(self.condition.arc.half_width / 2) ** 2)
+        half = (theta - sandwich(c, multiplier, c) + share * sandwich(s, multiplier, s)) / 2 + sandwich(c, storage, s)
+        return half + adjoint(half)
 
-def _generalized(column: Affine, arc: Arc, bases: Bases) -> dict[str, Affine]:
-    """Return `P`, `Q` and `Z` for a band, with the `Theta` of least norm."""
-    v = bases.first(bases.nodes)
-    size = v.shape[1]
-    if size > MAX_BAND_COEFFICIENTS:
-        raise SpecError(
-            f"on a band the KYP form takes at most {MAX_BAND_COEFFICIENTS} coefficients, and this needs "
-            f'{size}: use form="gram"'
-        )
-    theta = apply(np.linalg.pinv(outer_products(v)), values_at(column, bases.nodes)).reshaped((size, size))
-    cosine, y = half_angles(arc, bases.nodes)
-    state = bases.second(bases.nodes) / np.sqrt(1 - y**2)[:, None]
-    C, S = (np.linalg.lstsq(v, factor[:, None] * state)[0].T for factor in (cosine, y))
-    P = picos.SkewSymmetricVariable(unique_name("P"), size - 1) if size > 2 else picos.Constant(0.0)
-    Q = picos.SymmetricVariable(unique_name("Q"), size - 1)
-    weight = _sandwich(C, Q, C) - float(np.cos(arc.half_width / 2) ** 2) * _sandwich(S, Q, S)
-    half = (theta - weight) / 2 + _sandwich(C, P, S)
-    return {"P": P, "Q": Q, "Z": half + half.T}
+    def expanded(self) -> tuple[list[Any], dict[str, Affine]]:
+        size, states, is_complex = self.size, self.size - self.bases.order, self.bases.is_complex
+        entries = np.linalg.pinv(outer_products(self.bases.equations[0])) @ self.at_nodes(self.every_unknown)
+        if is_complex:
+            storage = 1j * lemmas.hermitian_variable("P", states, True)
+        else:
+            storage = (
+                picos.SkewSymmetricVariable(lemmas.unique_name("P"), states) if states > 1 else picos.Constant(0.0)
+            )
+        multiplier = lemmas.hermitian_variable("Q", states, is_complex)
+        z = self._lemma(self.unknowns.expression(entries).reshaped((size, size)), storage, multiplier)
+        return [self.dominating(z), multiplier >> 0], {"P": storage, "Q": multiplier, "Z": z}
 
+    def rebuilt(self, x: Double) -> dict[str, Taps]:
+        (gram, multiplier), (cosine, y, b), identity = self.squares(x), self._nodal, np.eye(self.bases.order)
+        theta = least_change(self.at_nodes(x[:, None])[:, 0], self.bases.equations[:1])[0]
+        rest = gram - self._lemma(theta, np.zeros_like(multiplier), multiplier)
+        # Between two sets of nodes, the Sylvester equation C'PS - S'PC = rest is one division for each pair.
+        left, right, v = slice(0, -1, 2), slice(1, None, 2), self.bases.scalar[0]
+        divisors = np.kron(np.outer(cosine[left], y[right]) - np.outer(y[left], cosine[right]), np.ones_like(identity))
+        between = np.kron(v[left], identity) @ rest @ np.kron(v[right], identity).T / divisors
+        storage = np.linalg.solve(np.kron(b[right], identity), np.linalg.solve(np.kron(b[left], identity), between).T).T
+        storage = (storage - adjoint(storage)) / 2
+        return {"P": storage, "Q": multiplier, "Z": self._lemma(theta, storage, multiplier)}
 
-def _sandwich(left: Taps, middle: Affine, right: Taps) -> Affine:
-    return apply(left.T, middle) * picos.Constant(np.ascontiguousarray(right))
-
-
-def _on_circle(constraint: Affine, matrices: dict[str, Affine]) -> Inequality:
-    def delays(w: Floats) -> Taps:
-        return np.asarray(np.exp(-1j * np.outer(w, np.arange(matrices["Z"].shape[0]))))
-
-    return Inequality([constraint], _matrices=matrices, _bases={"Z": delays})
-
-
-def _on_band(constraint: Affine, matrices: dict[str, Affine], bases: Bases) -> Inequality:
-    rows = {"Z": bases.first, "Q": bases.second}
-    return Inequality([constraint, matrices["Q"] >> 0], _matrices=matrices, _bases=rows)
+    def basis(self, w: Floats) -> dict[str, Taps]:
+        return dict(zip(("Z", "Q"), self.bases.rows(w), strict=True))

@@ -2,28 +2,29 @@
 
 from typing import Any
 
-import numpy as np
-
 from lmifir._types import Band
 from lmifir.errors import SpecError
-from lmifir.lmi.affine import Affine, as_polynomial, difference, values_at
-from lmifir.lmi.arcs import Arc, as_arc
-from lmifir.lmi.forms import Form, as_form
-from lmifir.lmi.inequality import Inequality, joined
+from lmifir.lmi.affine import as_coefficients, times_identity, unknowns_of
+from lmifir.lmi.arcs import as_arc
+from lmifir.lmi.conditions import Positive
+from lmifir.lmi.gains import difference
+from lmifir.lmi.inequality import Inequality, stated
 
 
 def nonnegative(coefficients: Any, band: Band | None = None, *, form: str = "gram") -> Inequality:
-    """Return constraints that can be met exactly when `p(w) >= 0` on the band.
+    """Return the inequality `p(w) >= 0` on the band.
 
     Parameters
     ----------
     coefficients : PICOS vector, or sequence of numbers and PICOS scalars
         `r[0..n-1]` of `p(w) = r[0] + 2 Re sum_{k>=1} r[k] exp(-j w k)`: affine, real or complex, `r[0]` real.
+        A list of square matrices, with `r[0]` Hermitian, makes `r[0] + sum (r[k] exp(-j w k) + its adjoint)`
+        positive semidefinite.
     band : (float, float), optional
         Edges in radians per sample, within `[-2 pi, 2 pi]`. They may be equal.
         The default is the whole circle.
     form : {"gram", "kyp"}
-        The matrices are `Q0` and `Q1`, or `P`, `Q` and `Z`. The Gram form is smaller and better conditioned.
+        The matrices are `Q0` and `Q1`, or `P`, `Q` and `Z`. `solve` takes either at the same cost.
 
     Returns
     -------
@@ -43,16 +44,17 @@ def nonnegative(coefficients: Any, band: Band | None = None, *, form: str = "gra
     >>> t = picos.RealVariable("t")
     >>> problem = picos.Problem()
     >>> problem.minimize = t
-    >>> _ = problem.add_list_of_constraints(lmi.nonnegative([t, 1], (0, 2 * math.pi / 3)).constraints)
-    >>> _ = problem.solve(solver="cvxopt")
+    >>> _ = lmi.solve(problem, [lmi.nonnegative([t, 1], (0, 2 * math.pi / 3))])
     >>> round(t.value, 6)
     1.0
     """
-    return _encode(as_polynomial(coefficients, "coefficients"), as_arc(band), as_form(form))
+    given = as_coefficients(coefficients, "coefficients")
+    unknowns = unknowns_of(given)
+    return stated({"": Positive(unknowns.variables, given.lags(unknowns), as_arc(band))}, form)
 
 
 def between(coefficients: Any, lower: Any, upper: Any, band: Band | None = None, *, form: str = "gram") -> Inequality:
-    """Return constraints that can be met exactly when `lower(w) <= p(w) <= upper(w)` on the band.
+    """Return the inequality `lower(w) <= p(w) <= upper(w)` on the band.
 
     Parameters
     ----------
@@ -60,6 +62,7 @@ def between(coefficients: Any, lower: Any, upper: Any, band: Band | None = None,
         As in `nonnegative`.
     lower, upper : number, PICOS scalar, coefficients of any length, or None
         A scalar is a constant bound, and a vector is a polynomial. `None` leaves that side free.
+        Beside matrices, a scalar stands for that multiple of the identity.
 
     Returns
     -------
@@ -80,23 +83,23 @@ def between(coefficients: Any, lower: Any, upper: Any, band: Band | None = None,
     >>> low, high = picos.RealVariable("low"), picos.RealVariable("high")
     >>> problem = picos.Problem()
     >>> problem.minimize = high - low
-    >>> _ = problem.add_list_of_constraints(lmi.between([1, 1], low, high).constraints)
-    >>> _ = problem.solve(solver="cvxopt")
+    >>> _ = lmi.solve(problem, [lmi.between([1, 1], low, high)])
     >>> round(low.value, 6), round(high.value, 6)
     (-1.0, 3.0)
     """
-    column, arc, encoding = as_polynomial(coefficients, "coefficients"), as_arc(band), as_form(form)
-    slacks = {}
-    if lower is not None:
-        slacks["lower."] = difference(column, as_polynomial(lower, "lower"))
-    if upper is not None:
-        slacks["upper."] = difference(as_polynomial(upper, "upper"), column)
-    if not slacks:
+    given, arc, conditions = as_coefficients(coefficients, "coefficients"), as_arc(band), {}
+    for name, bound in (("lower", lower), ("upper", upper)):
+        if bound is None:
+            continue
+        limit = as_coefficients(bound, name)
+        if limit.shape not in ((1, 1), given.shape):
+            raise SpecError(f"{name} must be of scalars or of matrices of shape {given.shape}, not {limit.shape}")
+        unknowns = unknowns_of(given, limit)
+        lags = limit.lags(unknowns)
+        slack = difference(
+            given.lags(unknowns), times_identity(lags, given.shape[0]) if limit.shape == (1, 1) else lags
+        )
+        conditions[f"{name}."] = Positive(unknowns.variables, slack if name == "lower" else -slack, arc)
+    if not conditions:
         raise SpecError("between needs a lower bound, an upper bound or both, and both are None")
-    return joined({side: _encode(slack, arc, encoding) for side, slack in slacks.items()})
-
-
-def _encode(column: Affine, arc: Arc, form: Form) -> Inequality:
-    if len(column) == 1 or arc.is_point:
-        return Inequality([values_at(column, np.array([arc.centre])) >= 0])
-    return form.nonnegative(column, arc)
+    return stated(conditions, form)

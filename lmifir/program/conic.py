@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from lmifir._types import Floats
+from lmifir._types import Floats, Taps
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,14 +28,14 @@ class Norms(Block):
 
 @dataclass(frozen=True, eq=False)
 class Squares(Block):
-    """Entry `i` is `sum_b B_b[i] X_b B_b[i]'`, with the `bases` B and positive semidefinite Gram matrices `X_b`.
+    """Entry `i` is `sum_b B_b[i] X_b B_b[i]*`, with the `bases` B and positive semidefinite Gram matrices `X_b`.
 
-    Equivalently, the entries are `weight^2` times the values at `z` of a polynomial that is nonnegative on [-1, 1].
+    With `z`, the entries are `weight^2` times the values there of a polynomial that is nonnegative on [-1, 1].
     """
 
-    bases: tuple[Floats, ...]
-    z: Floats
-    weight: Floats
+    bases: tuple[Taps, ...]
+    z: Floats | None = None
+    weight: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,3 +52,18 @@ class ConicSolution:
     y: Floats
     duals: tuple[Floats, ...] = ()
     """One for each block, where the solver gives them."""
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """The best point that a solver reached, however good; or a ray, of the duals if no `y` is feasible."""
+
+    status: Literal["point", "infeasible", "unbounded"]
+    y: Floats
+    duals: tuple[Floats, ...]
+    error: float
+    """How far `c'y` may be from the optimum: the gap, and what the residuals of both sides are worth."""
+    squares: tuple[tuple[Taps, ...], ...] = ()
+    """For each block, the products `B_b F_b` with `X_b = F_b F_b*`, where the solver gives them."""
+    nearest: "Outcome | None" = None
+    """Beside a ray, the best point that was met on the way."""

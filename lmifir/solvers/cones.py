@@ -12,14 +12,15 @@ from typing import Any
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from lmifir._types import Floats
+from lmifir._types import Floats, Taps
 from lmifir.program.conic import Block, Norm, Norms, Squares
 
 
-def cholesky(matrix: Floats) -> Floats:
+def cholesky(matrix: Taps) -> Taps:
     """The lower factor, from the lower triangle; the diagonal is raised by a few roundoffs if need be."""
+    routine: Any = lapack.zpotrf if np.iscomplexobj(matrix) else lapack.dpotrf
     for shift in (0, 1e-15, 1e-14, 1e-13, 1e-12):
-        factor, info = lapack.dpotrf(matrix + np.diag(shift * np.diag(matrix)) if shift else matrix, lower=True)
+        factor, info = routine(matrix + np.diag(shift * np.diag(matrix)) if shift else matrix, lower=True)
         if info == 0:
             return np.asarray(factor)
     raise ArithmeticError("a matrix that should be positive definite is not")
@@ -39,6 +40,10 @@ class Cone(ABC):
 
     @abstractmethod
     def gap(self) -> float: ...
+
+    def squares(self) -> tuple[Taps, ...]:
+        """The slack as `Outcome.squares` has it."""
+        return ()
 
     def prepare(self) -> None:  # noqa: B027
         """Factor `H = L L'` for this iteration."""
@@ -183,7 +188,8 @@ def _lengths(x: Floats) -> Floats:
 class SumOfSquares(Cone):
     """The scaling is folded into the bases `V`, so that the Gram and moment matrices are both `diag(lam)`.
 
-    Every equation has rank one, so `H` is the elementwise square of `V V'` (Roh and Vandenberghe 2006): O(n^3).
+    Every equation has rank one, so `H` is the squared modulus of each entry of `V V*` (Roh and Vandenberghe 2006):
+    O(n^3). The bases are all real or all complex.
     """
 
     def __init__(self, block: Squares, mu: float) -> None:
@@ -191,15 +197,22 @@ class SumOfSquares(Cone):
         self._v = [np.asfortranarray(basis * mu**-0.25) for basis in block.bases]
         self._lam = [np.full(basis.shape[1], np.sqrt(mu)) for basis in block.bases]
         self.z, self.degree = np.full(len(block.b), mu), sum(map(len, self._lam))
+        self._is_complex = np.iscomplexobj(self._v[0])
+        self._gemm: Any = blas.zgemm if self._is_complex else blas.dgemm
+        self._trmm: Any = blas.ztrmm if self._is_complex else blas.dtrmm
+
+    def squares(self) -> tuple[Taps, ...]:
+        return tuple(v * np.sqrt(lam) for v, lam in zip(self._v, self._lam, strict=True))
 
     def slack(self) -> Floats:
-        return np.asarray(sum(blas.dgemv(1.0, v * v, lam) for v, lam in zip(self._v, self._lam, strict=True)))
+        return np.asarray(sum(blas.dgemv(1.0, _squared(v), lam) for v, lam in zip(self._v, self._lam, strict=True)))
 
     def gap(self) -> float:
         return float(sum(lam @ lam for lam in self._lam))
 
     def prepare(self) -> None:
-        first, *others = (np.square(blas.dsyrk(1.0, v, lower=True)) for v in self._v)
+        outer: Any = blas.zherk if self._is_complex else blas.dsyrk
+        first, *others = (_squared(outer(1.0, v, lower=True)) for v in self._v)
         self._factor = cholesky(sum(others, first))
 
     def whiten(self, x: Floats, transposed: bool = False) -> Floats:
@@ -210,16 +223,16 @@ class SumOfSquares(Cone):
     def target(self, mu: float, predicted: tuple[Any, Any] | None) -> Any:
         if predicted is None:
             return [np.diag(-lam) for lam in self._lam]
-        products = [blas.dgemm(1.0, ds, dz) for ds, dz in zip(*predicted, strict=True)]
+        products = [self._gemm(1.0, ds, dz) for ds, dz in zip(*predicted, strict=True)]
         pairs = zip(self._lam, products, strict=True)
-        return [np.diag(mu / lam - lam) - (product + product.T) / np.add.outer(lam, lam) for lam, product in pairs]
+        return [np.diag(mu / lam - lam) - (p + p.T.conj()) / np.add.outer(lam, lam) for lam, p in pairs]
 
     def unscaled(self, target: Any) -> Floats:
-        rows = [np.einsum("ij,ij->i", blas.dgemm(1.0, v, t.T), v) for v, t in zip(self._v, target, strict=True)]
-        return np.asarray(sum(rows))
+        pairs = zip(self._v, target, strict=True)
+        return np.asarray(sum(np.einsum("ij,ij->i", self._gemm(1.0, v, t.T.conj()), v.conj()).real for v, t in pairs))
 
     def split(self, target: Any, dz: Floats) -> tuple[Any, Any]:
-        moments = [blas.dgemm(1.0, v, v * dz[:, None], trans_a=True) for v in self._v]
+        moments = [self._gemm(1.0, v, v * dz[:, None], trans_a=2) for v in self._v]
         return [t - m for t, m in zip(target, moments, strict=True)], moments
 
     def shrinkage(self, step: tuple[Any, Any], predicting: bool) -> float:
@@ -236,18 +249,23 @@ class SumOfSquares(Cone):
         self.z = self.z + length * dz
         for k, (lam, ds, moments) in enumerate(zip(self._lam, *step, strict=True)):
             factor = cholesky(np.diag(lam) + length * ds)
-            inner = blas.dtrmm(1.0, factor, np.diag(lam) + length * moments, side=True, lower=True)
-            squares, turn = _eigen(blas.dtrmm(1.0, factor, inner, lower=True, trans_a=True), vectors=True)
+            inner = self._trmm(1.0, factor, np.diag(lam) + length * moments, side=True, lower=True)
+            squares, turn = _eigen(self._trmm(1.0, factor, inner, lower=True, trans_a=2), vectors=True)
             if not squares[0] > 0:
                 raise ArithmeticError("an iterate left its cone")
-            self._v[k] = blas.dgemm(1.0, self._v[k], blas.dtrmm(1.0, factor, turn * squares**-0.25, lower=True))
+            self._v[k] = self._gemm(1.0, self._v[k], self._trmm(1.0, factor, turn * squares**-0.25, lower=True))
             self._lam[k] = np.sqrt(squares)
 
 
-def _eigen(matrix: Floats, vectors: bool) -> tuple[Floats, Floats]:
+def _squared(matrix: Taps) -> Floats:
+    return np.asarray(matrix.real**2 + matrix.imag**2 if np.iscomplexobj(matrix) else np.square(matrix))
+
+
+def _eigen(matrix: Taps, vectors: bool) -> tuple[Floats, Taps]:
     size = len(matrix)
     work = 1 + 6 * size + 2 * size * size if vectors else 66 * size + 1
-    values, turn, info = lapack.dsyevd(matrix, compute_v=vectors, lower=True, lwork=work, overwrite_a=True)
+    routine: Any = lapack.zheevd if np.iscomplexobj(matrix) else lapack.dsyevd
+    values, turn, info = routine(matrix, compute_v=vectors, lower=True, lwork=work, overwrite_a=True)
     if info:
         raise ArithmeticError("an eigenvalue problem failed")
     return values, turn

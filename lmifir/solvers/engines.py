@@ -90,8 +90,10 @@ class Engine:
 _ENGINES = {
     (engine.method, engine.solver): engine
     for engine in (
-        Engine("exchange", "native", MAX_NUMTAPS, 0.04, 2),
+        Engine("exchange", "native", MAX_NUMTAPS, 0.02, 1.3),
         Engine("gram", "native", 4096, 0.06, 2.7),
+        # With its P eliminated the KYP form is the Gram form, so the native solver gets the same program.
+        Engine("kyp", "native", 4096, 0.06, 2.7),
         Engine("gram", "cvxopt", 200, 3, 3),
         Engine("gram", "mosek", 200, 3, 3),
         Engine("kyp", "cvxopt", 64, 5000, 6),
@@ -122,7 +124,7 @@ def named_engine(method: str, solver: str | None) -> Engine | None:
         return SAMPLED
     key = "gram" if method == "auto" else method, solver or ("cvxopt" if method == "kyp" else "native")
     if key not in _ENGINES:
-        ways = {"kyp": "use solver cvxopt, or method gram", "sampled": "it runs on HiGHS, so name no solver"}
+        ways = {"sampled": "it runs on HiGHS, so name no solver"}
         raise SpecError(
             f"method {method} cannot run on solver {solver}: {ways.get(method, 'name no solver, or use method gram')}"
         )

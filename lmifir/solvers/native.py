@@ -30,14 +30,14 @@ _CHOLESKY_RANGE = 1e-5
 """Below this ratio in the factor's diagonal, the normal equations lose too much and QR takes over."""
 
 
-class _Newton:
+class Newton:
     """The factored Newton equations of one iteration."""
 
-    def __init__(self, cones: Sequence[Cone], primal: Sequence[Floats], dual: Floats) -> None:
-        self._cones, self._primal, self._dual = cones, primal, dual
+    def __init__(self, cones: Sequence[Cone]) -> None:
+        self._cones, count = cones, cones[0].a.shape[1]
         ends = np.cumsum([len(cone.b) for cone in cones])
         self._parts = [slice(end - len(cone.b), end) for cone, end in zip(cones, ends, strict=True)]
-        self._f = np.empty((ends[-1], len(dual)), order="F")
+        self._f = np.empty((ends[-1], count), order="F")
         for cone, part in zip(cones, self._parts, strict=True):
             cone.prepare()
             self._f[part] = cone.whiten(cone.a)
@@ -45,20 +45,17 @@ class _Newton:
         self._r, info = lapack.dpotrf(normal)
         if info or (np.diag(self._r) < _CHOLESKY_RANGE * np.sqrt(np.diag(normal))).any():
             padded = np.vstack([self._f, np.diag(1e-15 * np.sqrt(np.diag(normal)) + 1e-30)])
-            self._r = np.triu(lapack.dgeqrf(padded, lwork=64 * len(dual), overwrite_a=True)[0][: len(dual)])
+            self._r = np.triu(lapack.dgeqrf(padded, lwork=64 * count, overwrite_a=True)[0][:count])
 
-    def solve(self, targets: Sequence[Any]) -> tuple[Floats, list[Floats], list[tuple[Any, Any]]]:
-        """`dy`, each `dz`, and each scaled `(ds, dz)`."""
+    def solve(self, right: Sequence[Floats], dual: Floats) -> tuple[Floats, list[Floats]]:
+        """`dy` and each `dz`, with `A dy + H dz = right` and `A'dz = dual`."""
         cones = self._cones
-        rest = np.concatenate(
-            [cone.whiten(cone.unscaled(t) - r) for cone, t, r in zip(cones, targets, self._primal, strict=True)]
-        )
-        dy = np.zeros(len(self._dual))
+        rest = np.concatenate([cone.whiten(side) for cone, side in zip(cones, right, strict=True)])
+        dy = np.zeros(len(dual))
         for _ in range(2):
-            more = lapack.dpotrs(self._r, blas.dgemv(1.0, self._f, rest, trans=True) - self._dual)[0]
+            more = lapack.dpotrs(self._r, blas.dgemv(1.0, self._f, rest, trans=True) - dual)[0]
             dy, rest = dy + more, rest - blas.dgemv(1.0, self._f, more)
-        dz = [cone.whiten(rest[part], transposed=True) for cone, part in zip(cones, self._parts, strict=True)]
-        return dy, dz, [cone.split(t, d) for cone, t, d in zip(cones, targets, dz, strict=True)]
+        return dy, [cone.whiten(rest[part], transposed=True) for cone, part in zip(cones, self._parts, strict=True)]
 
 
 def solve(problem: Conic, progress: Progress, gap: float = GAP) -> ConicSolution:
@@ -88,7 +85,7 @@ def solve(problem: Conic, progress: Progress, gap: float = GAP) -> ConicSolution
                 break
             if -sum(cone.b @ cone.z for cone in cones) > 1e7 * abs(pull).sum():
                 return ConicSolution("infeasible", y, tuple(cone.z for cone in cones))
-            y = y + _advance(cones, _Newton(cones, primal, problem.c - pull), total)
+            y = y + _advance(cones, primal, problem.c - pull, total)
     except ArithmeticError:
         if best is None:
             raise
@@ -97,12 +94,18 @@ def solve(problem: Conic, progress: Progress, gap: float = GAP) -> ConicSolution
     return best
 
 
-def _advance(cones: Sequence[Cone], newton: _Newton, gap: float) -> Floats:
+def _advance(cones: Sequence[Cone], primal: Sequence[Floats], dual: Floats, gap: float) -> Floats:
     """One step. Returns the change of `y`."""
-    _, _, predicted = newton.solve([cone.target(0, None) for cone in cones])
+    newton = Newton(cones)
+
+    def direction(targets: Sequence[Any]) -> tuple[Floats, list[Floats], list[tuple[Any, Any]]]:
+        dy, dz = newton.solve([cone.unscaled(t) - r for cone, t, r in zip(cones, targets, primal, strict=True)], dual)
+        return dy, dz, [cone.split(t, d) for cone, t, d in zip(cones, targets, dz, strict=True)]
+
+    _, _, predicted = direction([cone.target(0, None) for cone in cones])
     length = 1 / max(1, *(cone.shrinkage(step, True) for cone, step in zip(cones, predicted, strict=True)))
     mu = (1 - length) ** 2 * gap / sum(cone.degree for cone in cones)
-    dy, duals, steps = newton.solve([cone.target(mu, step) for cone, step in zip(cones, predicted, strict=True)])
+    dy, duals, steps = direction([cone.target(mu, step) for cone, step in zip(cones, predicted, strict=True)])
     length = _BOUNDARY / max(_BOUNDARY, *(cone.shrinkage(s, False) for cone, s in zip(cones, steps, strict=True)))
     if not length > 1e-8:
         raise ArithmeticError("the interior-point method stalled")

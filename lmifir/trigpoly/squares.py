@@ -1,4 +1,4 @@
-"""Nonnegativity on a band as a sum of squares, imposed at nodes.
+"""Nonnegativity on a band as a sum of squares, imposed at nodes. Every Gram and KYP form is built from these.
 
 On a band, every member of a space is `g(z) q(z)` with `g > 0` and `q` a polynomial in some `z` from -1 to 1. By the
 theorem of Markov and Lukacs, `q >= 0` there exactly when
@@ -6,19 +6,27 @@ theorem of Markov and Lukacs, `q >= 0` there exactly when
     q = s0 + (1 - z^2) s1   (even degree)      or      q = (1 + z) s0 + (1 - z) s1   (odd degree)
 
 for sums of squares `s0` and `s1`. At `degree + 1` nodes, with orthonormal bases `B`, that reads
-`value_i = sum_b B_b[i] X_b B_b[i]'` with each `X_b` positive semidefinite (Lofberg and Parrilo 2004).
+`value_i = sum_b B_b[i] X_b B_b[i]'` with each `X_b` positive semidefinite (Lofberg and Parrilo 2004). The whole circle
+needs no `s1` (Fejer and Riesz). The same holds for a Hermitian matrix polynomial `M` (Dette and Studden 2002), and as
+`M` is known from a few numbers `d* M d`, its equations have rank one too, with the bases `d (x) B`.
 """
 
+import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from lmifir._types import Band, Floats
-from lmifir.trigpoly.points import band_points, orthonormal_basis
+from lmifir._types import Band, Floats, Taps
+from lmifir.trigpoly.points import band_points, chebyshev, leja, orthonormal_basis
 from lmifir.trigpoly.spaces import Space
 
 WIDEST_ARC = 1.5
-"""Wider bands of the circle must be split, because `z` is a tangent that has a pole opposite the band."""
+"""Wider bands of the circle have no `variable`: `z` is a tangent that has a pole opposite the band."""
+EVEN_SIZES = 10.0
+"""A slack whose size varies by less than this over its band needs no weighted basis."""
+_TANGENT_ARC = 0.5
+"""On wider arcs the bases come from powers of `exp(j w)`, as those of the tangent would underflow."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +45,25 @@ class Chart:
         """Whether `z = u` and `g = 1`."""
         return self.space.kind != "circle"
 
+    @property
+    def is_circle(self) -> bool:
+        return self.space.kind == "circle" and self.band[1] - self.band[0] >= 2
+
+    def points(self, count: int) -> Floats:
+        """Chebyshev's `u`. Where the ends of the band are neighbours, they are left out."""
+        is_closing = self.space.kind == "circle" and self.band[1] - self.band[0] > WIDEST_ARC
+        return chebyshev(2 * count + 1)[1::2] if is_closing else chebyshev(count)
+
+    def positions(self, f: Floats) -> Floats:
+        """The `u` of frequencies in the band, for cosines and for the circle."""
+        low, high = np.pi / 2 * np.array(self.band)
+        if self.space.kind == "circle":
+            angle = (np.pi / 2 * f - (low + high) / 2 + np.pi / 2) % np.pi - np.pi / 2
+            return np.asarray(np.sin(angle) / np.sin((high - low) / 2)).clip(-1, 1)
+        angle = np.pi / 2 * f
+        share = np.sin(angle + low) * np.sin(angle - low) / (np.sin(high + low) * np.sin(high - low))
+        return np.asarray(2 * share - 1).clip(-1, 1)
+
     def frequencies(self, u: Floats) -> Floats:
         if self.space.kind == "half":
             return 2 * band_points(self.space, (self.band[0] / 2, self.band[1] / 2), u)
@@ -50,9 +77,70 @@ class Chart:
         cosine = np.sqrt(1 - (np.sin(half_arc) * u) ** 2)
         return (u * np.cos(half_arc) / cosine).clip(-1, 1), cosine ** (self.degree // 2)
 
+    def nodes(self, u: Floats, size: Floats) -> tuple[Floats, Floats]:
+        """As many `u` as determine a slack of the given size at the dense points `u`, and its size at those."""
+        count = self.degree + 1
+        if size.max() < EVEN_SIZES * size.min():
+            return self.points(count), np.full(count, float(np.median(size)))
+        chosen = leja(self.space, self.frequencies(u), size / size.min(), count)
+        return u[chosen], size[chosen]
 
-def square_bases(z: Floats, weight: Floats) -> tuple[Floats, ...]:
-    """The bases `B` for values `weight^2 * q(z)` at the nodes `z`."""
-    half, odd = divmod(len(z) - 1, 2)
+    def bases(self, u: Floats, size: Floats) -> tuple[Floats, ...]:
+        """The bases `B` for the values at `u`, each divided by its `size`."""
+        weight, width = np.sqrt(size.min() / size), self.band[1] - self.band[0]
+        if self.is_polynomial or width <= _TANGENT_ARC:
+            z, root = self.variable(u)
+            return square_bases(z, root * weight, self.degree)
+        half_angle, count = np.arcsin(np.sin(np.pi / 4 * width) * u), self.degree // 2
+        terms = [(weight, count + 1), (weight * np.sqrt(1 - u * u), 0 if self.is_circle else count)]
+        return tuple(_responses(half_angle, factor, taps) for factor, taps in terms if taps)
+
+
+def _responses(half_angle: Floats, weight: Floats, numtaps: int) -> Floats:
+    """Real orthonormal columns that span `weight` times the responses of some taps, advanced to their centre.
+
+    Arnoldi's process on `exp(j w)`: the real and imaginary parts of each new vector widen the span on both sides.
+    """
+    rows, turn = np.zeros((numtaps, len(weight))), np.exp(2j * half_angle)
+    vector = weight * np.exp(-1j * half_angle * (1 - numtaps % 2))
+    rows[0] = weight / np.linalg.norm(weight)
+    for count in range(numtaps % 2, numtaps, 2):
+        parts = np.array([(turn * vector).real, (turn * vector).imag])
+        for _ in range(2):
+            parts -= (parts @ rows[:count].T) @ rows[:count]
+        vector = (parts[0] + 1j * parts[1]) / np.linalg.norm(parts)
+        for k, part in enumerate(parts, count):
+            for _ in range(2):
+                part -= (rows[:k] @ part) @ rows[:k]
+            rows[k] = part / np.linalg.norm(part)
+    return rows.T
+
+
+def square_bases(z: Floats, weight: Floats, degree: int | None = None) -> tuple[Floats, ...]:
+    """The bases `B` for values `weight^2 * q(z)` at `z`. The default degree is the one that these determine."""
+    half, odd = divmod(len(z) - 1 if degree is None else degree, 2)
     factors = [(1 + z, half + 1), (1 - z, half + 1)] if odd else [(np.ones_like(z), half + 1), (1 - z * z, half)]
     return tuple(orthonormal_basis(z, weight * np.sqrt(factor), size) for factor, size in factors if size)
+
+
+def directions(order: int, is_complex: bool) -> Taps:
+    """Unit rows `d`, as few as determine a symmetric or Hermitian `M` from each `d* M d`. The axes come first."""
+    axes, turns = np.eye(order), (1, 1j) if is_complex else (1,)
+    pairs = itertools.combinations(axes, 2)
+    return np.array([*axes, *((a + turn * b) / np.sqrt(2) for a, b in pairs for turn in turns)])
+
+
+def along(matrices: Taps, rows: Taps) -> Floats:
+    """Each `d* M d` for matrices of shape (nodes, order, order, ...), in the order of `matrix_bases`."""
+    values = outer_products(rows) @ matrices.reshape(len(matrices), rows.shape[1] ** 2, -1)
+    return np.asarray(values.real.reshape(len(matrices) * len(rows), *matrices.shape[3:]))
+
+
+def matrix_bases(bases: Sequence[Floats], rows: Taps) -> tuple[Taps, ...]:
+    """The bases for the values `along` the directions `rows`, node by node."""
+    return tuple(np.kron(basis, rows.conj()) for basis in bases)
+
+
+def outer_products(rows: Taps) -> Taps:
+    """The matrix that takes the entries of `M`, column by column, to `b M b*` for each row `b`."""
+    return (rows.conj()[:, :, None] * rows[:, None, :]).reshape(len(rows), -1)

@@ -15,6 +15,7 @@ LARGER = [*SMALL, "paper-lowpass", "highpass", "depth-50", "least-ripple", "pape
 BATTERY = {
     ("gram", "native"): [*LARGER, "depth-64", "tight-ripple", "gaps-200", "size-128"],
     ("gram", "cvxopt"): LARGER,
+    ("kyp", "native"): [*SMALL, "depth-64", "size-128"],
     ("kyp", "cvxopt"): SMALL,
     ("exchange", "native"): [*LARGER, "depth-64", "gaps-free", "two-level"],
     ("sampled", "highs"): LARGER,
@@ -46,7 +47,6 @@ def test_infeasible(method, solver):
 @pytest.mark.parametrize(
     ("name", "method", "solver", "way_out"),
     [
-        ("cvx-lowpass", "kyp", "native", "use solver cvxopt, or method gram"),
         ("cvx-lowpass", "sampled", "cvxopt", "HiGHS"),
         ("cvx-lowpass", "exchange", "cvxopt", "method gram"),
         ("least-energy", "exchange", None, "use method auto"),

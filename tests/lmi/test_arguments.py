@@ -10,8 +10,8 @@ x, t, z = picos.RealVariable("x", 3), picos.RealVariable("t"), picos.ComplexVari
 @pytest.mark.parametrize(
     ("coefficients", "message"),
     [
-        ([], "1 to 256 entries"),
-        (np.ones(257), "1 to 256 entries"),
+        ([], "1 to 2048 entries"),
+        (np.ones(2049), "1 to 2048 entries"),
         ([1, np.nan], r"coefficients\[1\] must be a finite number"),
         (picos.Constant([np.inf, 1]), "must be finite"),
         (np.ones((2, 2)), "one-dimensional"),
@@ -47,11 +47,11 @@ def test_bad_bands_are_named(band, message):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"bound": x}, "one real"),
-        ({"bound": 1j}, "one real"),
+        ({"bound": [np.eye(2)]}, "one real"),
+        ({"bound": 1j}, "must be real"),
         ({"delay": 1, "target": [1]}, "not both"),
         ({"delay": np.nan}, "delay must be"),
-        ({"delay": 400}, "span 401 samples"),
+        ({"delay": 4000}, "span 4001 samples"),
         ({"delay": 0.5, "band": (0, 4)}, "jumps at pi"),
         ({"delay": 0.5, "tolerance": 0}, "tolerance must be"),
         ({"form": "sos"}, "choose from gram, kyp"),
@@ -69,7 +69,7 @@ def test_between_needs_a_bound():
 
 def test_a_long_kyp_form_on_a_band_is_refused_with_the_alternative():
     with pytest.raises(SpecError, match='use form="gram"'):
-        lmi.nonnegative(picos.RealVariable("long", 65), (0, 1), form="kyp")
+        _ = lmi.nonnegative(picos.RealVariable("long", 65), (0, 1), form="kyp").constraints
 
 
 def test_matrices_before_a_solve_say_what_to_do(form):

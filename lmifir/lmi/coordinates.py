@@ -1,0 +1,80 @@
+"""The points `origin + basis @ y` that meet a model's equalities, and a basis in which scaled rows are orthonormal."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.linalg
+
+from lmifir._types import Floats
+from lmifir.lmi.doubles import Double
+from lmifir.lmi.model import Model
+from lmifir.lmi.units import group_units
+
+_RANK = 1e-14
+"""A singular value this far below the largest is rounding, in rows that all have the size 1."""
+_CONSISTENT = 1e-12
+_CONTRADICTORY = 1e-9
+"""What equalities are left with, over their terms: the first is rounding, and the second is not."""
+_FLAT = 1e-12
+"""A share of the objective's gradient that is rounding."""
+
+
+@dataclass(frozen=True, eq=False)
+class Freedom:
+    origin: Double
+    basis: Double
+    """Without the directions that change no constraint."""
+    is_consistent: bool | None
+    """Whether the equalities can be met; None where rounding hides that."""
+    is_falling: bool
+    """Whether the objective changes in a direction that changes no constraint."""
+
+
+def freedom(model: Model, units: Floats) -> Freedom:
+    size, equalities = model.unknowns.size, model.equalities
+    largest = abs(equalities * units)[:, :-1].max(axis=1, initial=0)
+    equalities = equalities * np.exp2(-np.round(np.log2(np.where(largest > 0, largest, 1))))[:, None]
+    inverse, free = _split((equalities * units)[:, :-1])
+    rows = [np.zeros((0, size))]
+    for part in model.parts:
+        terms = np.zeros((len(part.terms), size + 1), dtype=part.terms.dtype)
+        sizes = np.sqrt(group_units(part, np.r_[units[:-1], 0]))[part.pairs].prod(axis=1)
+        terms[:, part.columns] = part.terms * units[part.columns] / sizes[:, None]
+        rows += [terms[:, :-1].real, *[terms[:, :-1].imag] * np.iscomplexobj(terms)]
+    idle = _split(np.linalg.qr(np.vstack(rows) @ free, mode="r"))[1]
+    used = free @ _split(idle.T)[1] if idle.size else free
+    points = Double.of(scipy.linalg.block_diag(used, 1.0) * units[:, None])
+    back = np.vstack([inverse * units[:-1, None], np.zeros(len(equalities))])
+    for _ in range(4 if len(equalities) else 0):
+        points = points - Double.of(back) @ (Double.of(equalities) @ points)
+    origin, gradient = points[:, -1], (model.objective * units)[:-1]
+    reach = np.r_[units[:-1] * abs(origin.high / units)[:-1].max(initial=0), 1]
+    left = (abs((Double.of(equalities) @ origin).high) / (abs(equalities) @ reach + 1e-300)).max(initial=0)
+    is_falling = np.linalg.norm(gradient @ free @ idle) > _FLAT * np.linalg.norm(gradient)
+    is_consistent = True if left <= _CONSISTENT else False if left > _CONTRADICTORY else None
+    return Freedom(origin, points[:, :-1], is_consistent, bool(is_falling))
+
+
+def _split(matrix: Floats) -> tuple[Floats, Floats]:
+    """The pseudoinverse, and orthonormal columns that span the null space."""
+    if not matrix.size:
+        return matrix.T, np.eye(matrix.shape[1])
+    left, values, right = scipy.linalg.svd(matrix, full_matrices=len(matrix) < matrix.shape[1], lapack_driver="gesvd")
+    rank = int((values > _RANK * max(values[0], 1.0)).sum())
+    return (right[:rank].T / values[:rank]) @ left[:, :rank].T, right[rank:].T
+
+
+def whitened(basis: Double, rows: Callable[[Double], Floats], limits: Floats) -> tuple[Double, int]:
+    """A new basis, and how many of its first columns have nearly orthonormal `rows`.
+
+    The others would move some unknown by over its limit before they changed the rows by 1.
+    """
+    count = basis.high.shape[1]
+    ridge = basis.high / limits[:, None]
+    factor = np.linalg.qr(np.vstack([rows(basis), ridge]), mode="r")
+    change = scipy.linalg.solve_triangular(factor, np.eye(count))
+    if np.linalg.norm(ridge := ridge @ change) > 0.5:
+        shares, turn = np.linalg.eigh(ridge.T @ ridge)
+        change, count = change @ turn, int((shares < 0.5).sum())
+    return basis @ Double.of(change), count

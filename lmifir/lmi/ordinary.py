@@ -1,0 +1,154 @@
+"""A model's own constraints: many linear rows, second-order cones or LMIs of one shape at a time."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from lmifir._types import Floats, Ints
+from lmifir.lmi.doubles import Double
+from lmifir.lmi.parts import Encoding, Part, Reading
+from lmifir.program.conic import Block, Norms, Squares
+from lmifir.trigpoly.squares import directions
+
+
+@dataclass(frozen=True)
+class Shape(ABC):
+    """A cone of `size` entries."""
+
+    size: int
+
+    @property
+    def pairs(self) -> Ints:
+        """The two groups of each entry."""
+        return np.zeros((self.size, 2), dtype=np.int64)
+
+    @property
+    def diagonal(self) -> Ints:
+        """The entry that measures each group."""
+        return np.zeros(1, dtype=np.int64)
+
+    @property
+    def mixing(self) -> Floats:
+        """Takes the entries to the rows of `block`."""
+        return np.eye(self.size)
+
+    @abstractmethod
+    def least(self, entries: Floats) -> Floats:
+        """The least eigenvalue of each row of entries."""
+
+    @abstractmethod
+    def block(self, a: Floats, b: Floats) -> Block: ...
+
+
+class Row(Shape):
+    def least(self, entries: Floats) -> Floats:
+        return entries[:, 0]
+
+    def block(self, a: Floats, b: Floats) -> Block:
+        return Block(a, b)
+
+
+class Ball(Shape):
+    """`(t, u)` with `|u| <= t`."""
+
+    def least(self, entries: Floats) -> Floats:
+        return np.asarray(entries[:, 0] - np.linalg.norm(entries[:, 1:], axis=1))
+
+    def block(self, a: Floats, b: Floats) -> Block:
+        return Norms(a, b, self.size)
+
+
+class Product(Ball):
+    """`(s, t, u)` with `|u|^2 <= s t` and `s, t >= 0`."""
+
+    @property
+    def pairs(self) -> Ints:
+        return np.array([(0, 0), (1, 1)] + [(0, 1)] * (self.size - 2))
+
+    @property
+    def diagonal(self) -> Ints:
+        return np.arange(2)
+
+    @property
+    def mixing(self) -> Floats:
+        matrix = np.eye(self.size)
+        matrix[:2, :2] = [[0.5, 0.5], [0.5, -0.5]]
+        return matrix
+
+    def least(self, entries: Floats) -> Floats:
+        return super().least(entries @ self.mixing.T)
+
+
+class Matrix(Shape):
+    """The entries of a symmetric matrix that is semidefinite."""
+
+    @property
+    def order(self) -> int:
+        return round(self.size**0.5)
+
+    @property
+    def pairs(self) -> Ints:
+        return np.indices((self.order, self.order)).reshape(2, -1).T
+
+    @property
+    def diagonal(self) -> Ints:
+        return np.arange(self.order) * (self.order + 1)
+
+    @property
+    def mixing(self) -> Floats:
+        return np.array([np.kron(row, row) for row in directions(self.order, False)])
+
+    def least(self, entries: Floats) -> Floats:
+        return np.asarray(np.linalg.eigvalsh(entries.reshape(-1, self.order, self.order))[:, 0])
+
+    def block(self, a: Floats, b: Floats) -> Block:
+        return Squares(a, b, (directions(self.order, False),))
+
+
+class Ordinary(Part):
+    """`entries` has the shape (cones, size of one, columns). A block holds only one `Matrix`."""
+
+    def __init__(self, shape: Shape, entries: Floats, is_ray: bool) -> None:
+        self.shape, groups = shape, len(shape.diagonal)
+        columns = np.r_[np.flatnonzero(entries[..., :-1].any(axis=(0, 1))), entries.shape[-1] - 1]
+        pairs = (shape.pairs + groups * np.arange(len(entries))[:, None, None]).reshape(-1, 2)
+        super().__init__(columns, entries[..., columns].reshape(len(pairs), -1), pairs, groups * len(entries), is_ray)
+
+    def read(self, x: Double, units: Floats) -> Reading:
+        return _Values(self, x, units)
+
+    def values(self, points: Double) -> Floats:
+        return (Double.of(self.terms) @ self.local(points)).high
+
+    def divisors(self, sizes: Floats) -> Floats:
+        return np.asarray(np.sqrt(sizes)[self.pairs].prod(axis=1).reshape(-1, self.shape.size))
+
+
+class _Values(Reading):
+    def __init__(self, part: Ordinary, x: Double, units: Floats) -> None:
+        self._part, self._entries = part, part.values(x).reshape(-1, part.shape.size)
+        self._magnitudes = abs(self._entries[:, part.shape.diagonal])
+        share, rounding, zero = part.tolerances(x, units)
+        self._tolerances = share * self._magnitudes.ravel() + rounding + zero
+
+    def shortfall(self) -> Floats:
+        least = self._part.shape.least(self._entries / self._part.divisors(self._tolerances))
+        return np.repeat(np.where(least >= -1, 0, -least), self._magnitudes.shape[1]) * self._tolerances
+
+    def encoded(self, floors: Floats) -> Encoding:
+        part, mixing = self._part, self._part.shape.mixing
+        sizes = np.maximum(self._magnitudes.ravel(), floors)
+        # Far outside its cone, an entry off the diagonal is the largest.
+        excess = abs(self._entries / part.divisors(sizes)).max(axis=1, initial=1.0)
+        sizes = sizes * np.repeat(excess, self._magnitudes.shape[1])
+        divisors = part.divisors(sizes)
+
+        def rows(points: Double) -> Floats:
+            scaled = part.values(points).reshape(*divisors.shape, -1) / divisors[:, :, None]
+            return np.asarray((mixing @ scaled).reshape(-1, scaled.shape[-1]))
+
+        def masses(duals: Floats) -> Floats:
+            return np.asarray((duals.reshape(len(divisors), -1) @ mixing[:, part.shape.diagonal]).ravel() / sizes)
+
+        return Encoding(rows, part.shape.block, masses, sizes)

@@ -1,0 +1,152 @@
+"""`solve`: a PICOS problem and its inequalities, on lmifir's own solver or on another."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import partial
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import picos
+
+from lmifir.errors import SpecError
+from lmifir.lmi import marks, model, rounds
+from lmifir.lmi.banded import Samples
+from lmifir.lmi.findings import Duals, Finding
+from lmifir.lmi.inequality import Inequality
+from lmifir.process import blas_threads
+from lmifir.progress import Progress
+from lmifir.solvers import embedded, modelled
+from lmifir.solvers.engines import SOLVERS
+
+_FOR_PICOS = {
+    "optimal": ("optimal", "feasible"),
+    "inaccurate": ("unknown", "unknown"),
+    "infeasible": ("infeasible", "infeasible"),
+    "unbounded": ("unknown", "unbounded"),
+}
+"""Each status as the state of the solution and that of the problem."""
+
+
+@dataclass(frozen=True)
+class Solution:
+    """What `solve` found.
+
+    Attributes
+    ----------
+    status : {"optimal", "inaccurate", "infeasible", "unbounded"}
+        With the first two, the variables have their values. "inaccurate" means that a check failed.
+    value : float
+        Of the objective: 0 if there is none, and infinite if the model is infeasible or unbounded.
+    gap : float
+        How far `value` may be from the optimum, by the solver's duals.
+    """
+
+    status: rounds.Status
+    value: float
+    gap: float
+
+
+def solve(
+    problem: Any,
+    inequalities: Iterable[Inequality] | Inequality = (),
+    solver: str = "native",
+    *,
+    time_limit: float | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Solution:
+    """Solve a PICOS problem under some inequalities, check the answer, and give the variables their values.
+
+    Parameters
+    ----------
+    problem : picos.Problem
+        The objective, and any equalities, linear rows, second-order cones, convex quadratics and small LMIs. Nothing
+        needs scaling. It is not changed, and its options are not read.
+    inequalities : sequence of Inequality
+        Those that were added to the problem count too.
+    solver : {"native", "cvxopt", "mosek"}
+        All get the same scaled data.
+    time_limit : float, optional
+        In seconds.
+    progress : callable, optional
+        Called with a line of text at each step.
+
+    Returns
+    -------
+    Solution
+
+    Raises
+    ------
+    SpecError
+        If an argument is not valid, or the problem has a term that is not taken.
+    SolverError
+        If the time limit passes, or there is neither a point nor a verdict.
+
+    Examples
+    --------
+    >>> import picos
+    >>> from lmifir import lmi
+    >>> t = picos.RealVariable("t")
+    >>> problem = picos.Problem()
+    >>> problem.maximize = t
+    >>> solution = lmi.solve(problem, [lmi.between([3, 1], t, None)])
+    >>> solution.status, round(t.value, 6)
+    ('optimal', 1.0)
+    """
+    if not isinstance(problem, picos.Problem):
+        raise SpecError(f"problem must be a picos.Problem, not {type(problem).__name__}")
+    clock, backend = _clock(progress, time_limit), _backend(solver)
+    added, constraints = marks.separated(list(problem.constraints.values()))
+    every = list(dict.fromkeys([*_listed(inequalities), *added]))
+    constraints += [constraint for inequality in every for constraint in inequality._given]
+    places = [(inequality, key, form) for inequality in every for key, form in inequality._forms.items()]
+    read = model.read(problem, constraints, [form.condition for *_, form in places])
+    with blas_threads(read.unknowns.size), np.errstate(all="ignore"):
+        answer = rounds.search(read, backend, clock)
+    for inequality in every:
+        inequality._forget()
+    for k, (inequality, key, form) in enumerate(places if answer.x is not None else ()):
+        inequality._findings[key] = _finding(form, read, answer, k)
+    claim, state = _FOR_PICOS[answer.status]
+    x = None if answer.x is None else answer.x.high
+    read.unknowns.solution(x, problem=problem, solver=solver, primalStatus=claim, problemStatus=state).apply(
+        clearOnNone=True
+    )
+    if x is None:
+        sign = (-1 if problem.objective.direction == "max" else 1) * (1 if answer.status == "infeasible" else -1)
+        return Solution(answer.status, sign * np.inf, np.inf)
+    return Solution(answer.status, float(problem.objective.normalized.function.value), answer.error)
+
+
+def _finding(form: Any, read: model.Model, answer: rounds.Answer, index: int) -> Finding:
+    assert answer.x is not None
+    basis = answer.x[:, None] if answer.basis is None else answer.basis
+    pulls = np.zeros((len(read.parts), 1)) if answer.pulls is None else answer.pulls
+    duals = Duals(basis, pulls[index], float(np.linalg.norm(pulls.sum(axis=0))))
+    proven = next((r for r in answer.readings[index : index + 1] if isinstance(r, Samples)), None)
+    return Finding(form, read.banded[index], answer.x, answer.units[index], True, duals, proven)
+
+
+def _listed(inequalities: Any) -> list[Inequality]:
+    is_many = isinstance(inequalities, Iterable) and not isinstance(inequalities, Inequality)
+    listed = list(inequalities) if is_many else [inequalities]
+    for entry in listed:
+        if not isinstance(entry, Inequality):
+            raise SpecError(f"inequalities must come from lmifir.lmi, and {entry!r} does not: add it to the problem")
+    return listed
+
+
+def _clock(progress: Any, time_limit: Any) -> Progress:
+    if time_limit is not None and not (isinstance(time_limit, Real) and float(time_limit) > 0):
+        raise SpecError(f"time_limit must be a positive number of seconds, not {time_limit!r}")
+    if progress is not None and not callable(progress):
+        raise SpecError(f"progress must be a function that takes a line of text, such as print, not {progress!r}")
+    return Progress(progress, time_limit)
+
+
+def _backend(solver: str) -> rounds.Backend:
+    if not isinstance(solver, str) or solver not in SOLVERS:
+        raise SpecError(f"unknown solver {solver!r}: choose from {', '.join(SOLVERS)}")
+    if solver == "mosek":
+        modelled.require_mosek()
+    return embedded.solve if solver == "native" else partial(modelled.outcome, solver=solver)
