@@ -54,11 +54,11 @@ class WarmStarts:
         return dataclasses.replace(program, guess=answers.get(nearest))
 
 
-def rough_level(program: Program, progress: Progress) -> tuple[float | None, Solution | None]:
+def exchange_level(program: Program, progress: Progress, *, rough: bool) -> tuple[float | None, Solution | None]:
     """The least level of the program's corridor, whatever else it holds; None after a breakdown."""
     try:
         with np.errstate(all="ignore"):
-            solution = exchange.solve(program, progress, rough=True)
+            solution = exchange.solve(program, progress, rough=rough)
     except exchange.TooEasyError:
         return program.floor, None
     except ArithmeticError:
@@ -76,20 +76,24 @@ def _is_guided(program: Program) -> bool:
     return not EXCHANGE.objection(dataclasses.replace(program, averages=rest))
 
 
+def _is_in_doubt(program: Program, solution: Solution | None, target: float) -> bool:
+    """Whether a level is so near the target that a rough solve could end on the wrong side of it."""
+    is_near = solution is not None and abs(solution.state.level - target) < _DOUBT * program.unit(target)
+    return is_near and target > program.floor and program.is_pointwise
+
+
 def reading_of(lowering: Lowering, program: Program, target: float, starts: WarmStarts, progress: Progress) -> Reading:
     """Whether the program seems to reach `target`. Its shortfall is in degrees by Kaiser's rule, if that applies."""
-    level, solution = rough_level(starts.applied(lowering, program), progress)
+    warm = starts.applied(lowering, program)
+    rough = not _is_in_doubt(program, warm.guess, target)
+    level, solution = exchange_level(warm, progress, rough=rough)
+    if rough and level is not None and level <= target and _is_in_doubt(program, solution, target):
+        level, solution = exchange_level(dataclasses.replace(program, guess=solution), progress, rough=False)
     starts.keep(lowering, solution)
-    if level is None or (level <= target and not _is_guided(program)):
+    if (level is None or (level <= target and not _is_guided(program))) and not GRAM.objection(program):
         level = None
         with contextlib.suppress(ArithmeticError):
-            if program.space.size <= GRAM.largest:
-                level = _level_of(program, GRAM.solve(dataclasses.replace(program, guess=solution), progress))
-    elif not program.averages and target > program.floor and 0 <= target - level < _DOUBT * program.unit(target):
-        with contextlib.suppress(ArithmeticError):
-            solution = EXCHANGE.solve(dataclasses.replace(program, guess=solution), progress)
-            level = _level_of(program, solution)
-            starts.keep(lowering, solution)
+            level = _level_of(program, GRAM.solve(dataclasses.replace(program, guess=solution), progress))
     if level is None or not program.floor < level < math.inf:
         # A breakdown comes from too many taps far more often than from too few.
         return Reading(level != math.inf)

@@ -9,7 +9,7 @@ from lmifir.search import polish
 from lmifir.search.attempt import Attempt
 from lmifir.search.evidence import crude_evidence, evidence_from, evidence_of, exact_arithmetic_evidence
 from lmifir.search.feasibility import decide_signed
-from lmifir.search.lengths import rough_level
+from lmifir.search.lengths import exchange_level
 from lmifir.search.plan import Plan, Remedy
 from lmifir.search.realization import realize
 from lmifir.search.settings import GAP_DB
@@ -50,7 +50,7 @@ def has_spare_taps(attempt: Attempt) -> bool:
         return True
     if attempt.engines[0] == EXCHANGE:
         return False
-    level, guess = rough_level(attempt.program, attempt.progress)
+    level, guess = exchange_level(attempt.program, attempt.progress, rough=True)
     attempt.program = dataclasses.replace(attempt.program, guess=guess)
     return level == attempt.program.floor
 

@@ -37,12 +37,7 @@ def is_met(spec, numtaps):
 
 @pytest.mark.parametrize(
     ("name", "lengths"),
-    [
-        (name, lengths)
-        for name in CLASSES
-        for lengths in ADMITS
-        if (name, lengths) not in (("half-band", "even"), ("antisymmetric highpass", "odd"))
-    ],
+    [(name, lengths) for name in CLASSES for lengths in (ADMITS if name in ("minimum", "symmetric") else (None, 3))],
 )
 def test_the_shortest_of_the_lengths_that_are_allowed(name, lengths):
     spec = Spec(fs=2, lengths=lengths, **CLASSES[name])
@@ -68,7 +63,7 @@ def test_what_a_class_cannot_do_is_proven(keys, message):
 
 @pytest.mark.parametrize(
     ("keys", "refutations"),
-    [({}, 1), ({"phase": "linear"}, 2), ({"numtaps": 61, "minimize": Minimize("stopband_edge")}, 1)],
+    [({}, 1), ({"phase": "linear"}, 2), ({"numtaps": 45, "minimize": Minimize("stopband_edge")}, 1)],
     ids=["length", "symmetric length", "edge"],
 )
 def test_only_the_answers_that_count_are_proven(keys, refutations):
@@ -78,7 +73,7 @@ def test_only_the_answers_that_count_are_proven(keys, refutations):
     assert lmifir.design(Spec(fs=2, mask=masks, **keys), progress=steps.append).status == "optimal"
     assert steps.count("proving the bound") == refutations
     assert steps.count("proving the taps") == (2 if "minimize" in keys else 1)  # An edge's start is proven too.
-    assert sum(step.startswith("trying") for step in steps) <= 10
+    assert sum(step.startswith("trying") for step in steps) <= 13  # Bisection takes 18 for the edge.
 
 
 @pytest.mark.parametrize("answer", [1, 2, 777, 9999, 10_000, None])

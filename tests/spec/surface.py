@@ -52,9 +52,9 @@ def names():
             if callable(value := getattr(module, name)):
                 found[prefix + name] = arguments_of(value)
             for member, method in inspect.getmembers(value) if inspect.isclass(value) else ():
-                if member[0] != "_" and not hasattr(Exception, member):
-                    if inspect.isfunction(method) or isinstance(method, property):
-                        found[f"{prefix}{name}.{member}"] = arguments_of(method) if callable(method) else {}
+                is_own = member[0] != "_" and not hasattr(Exception, member)
+                if is_own and (inspect.isfunction(method) or isinstance(method, property)):
+                    found[f"{prefix}{name}.{member}"] = arguments_of(method) if callable(method) else {}
     return found
 
 
