@@ -17,6 +17,7 @@ _MOST_LINES = 64
 _SETTING = re.compile(
     r"(?<!Unnamed)[:=]\s*+[-+.]?\d|^(?!\W*+[Ff](?:req\w*)?\b)[^,;\t]*+[,;\t] *+[-+.\d]++(?:[,;\t] *+\w*+)?$"
 )
+_SAYS_SOMETHING = re.compile(r"\w|.[%°]")
 _NUMBERED = re.compile(r"(?i)\W*+col(?:umn)?\.? *+#?(\d{1,3})\b[\s:=.)-]*+(?:is )?(\S.*)")
 _PROSE = re.compile(r"\b(?:is|are|was|were|the|for|from|with|by|and|vs|versus)\b")
 _NOT_DECIBELS = re.compile(
@@ -60,7 +61,7 @@ def _lines(table: Table, text: str) -> Iterator[Line]:
     for line in table.preamble[-_MOST_LINES:]:
         whole = raw[line.number - 1].strip(" ")
         is_cut = whole.startswith(line.text) and not re.search(r" (?:#|//|;) [a-z]{2}", whole)
-        if _NUMBERED.match(line.text) or not _SETTING.search(line.text):
+        if _NUMBERED.match(line.text) or (_SAYS_SOMETHING.search(line.text) and not _SETTING.search(line.text)):
             yield line._replace(text=whole) if is_cut else line
 
 

@@ -20,7 +20,7 @@ from lmifir.io.text import FilePath, decode_text, naming, read_bytes
 from lmifir.io.wav import decode_wav, is_wav
 from lmifir.spec.curve import Curve
 
-_SPACE_BEFORE_UNIT = re.compile(r"(?<![\w.])(\d[\d.]*+(?:[eE][-+]?\d++)?) (?=(?:[kMG]?Hz|dB)\b)")
+_SPACE_BEFORE_UNIT = re.compile(r"(?<![\w.])(\.?\d[\d.]*+(?:[eE][-+]?\d++)?) (?=(?:[kMG]?Hz|dB)\b)")
 _UNIT = re.compile(r"([MG]Hz|(?i:k?(?:hz)?))$")
 _CELL_HERTZ = {"hz": 1.0, "k": 1e3, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
 _ENOUGH_ROWS, _MOST_COLUMNS = 100, 1024

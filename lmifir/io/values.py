@@ -55,13 +55,9 @@ def _likely_width(words: list[int], filled: int | None) -> int:
 
     if max(filled - 4, 1) < used < filled and variation(used) < _SMOOTHER * variation(filled):
         raise SpecError(f"its words may have {used} or {filled} bits, and their sign depends on which: {way_out}")
-    if filled in (32, 64) and any(words):
-        sizes = abs(
-            np.array([word for word in words if word << 1 != 1 << filled and word], f"u{filled // 8}").view(
-                f"f{filled // 8}"
-            )
-        )
-        if len(sizes) and ((sizes > _LIKELY_FLOATS[0]) & (sizes < _LIKELY_FLOATS[1])).mean() > 0.5:
+    if filled in (32, 64):
+        sizes = abs(np.array(words, f"u{filled // 8}").view(f"f{filled // 8}"))
+        if 2 * np.count_nonzero((sizes > _LIKELY_FLOATS[0]) & (sizes < _LIKELY_FLOATS[1])) > np.count_nonzero(words):
             raise SpecError(
                 f"its words look like the bits of float{filled}: write those as decimals, "
                 f"or give word_bits (--word-bits) {filled} if they are integers"
@@ -78,14 +74,15 @@ def lost_digits(data: bytes, stored: Stored) -> list[str]:
     sizes = set(abs(np.concatenate([stored.values.real, stored.values.imag])).tolist())
     for found in _LONG_NUMBER.finditer(data.replace(b"\0", b"")):
         digits = found[1].decode()
-        text = f"{digits}e{int(found[2] or 0)}"
-        if digits.count(".") > 1 or (value := float(text)) not in sizes:
+        text, given = f"{digits}e{int(found[2] or 0)}", digits.replace(".", "").strip("0")
+        is_word = stored.integers and found[0].isdigit()
+        if not (is_word or len(given) > _FLOAT64_DIGITS) or digits.count(".") > 1 or float(text) not in sizes:
             continue
-        if stored.integers and found[0].isdigit() and int(digits) != value:
+        exact = Decimal(text)
+        lost = abs(exact - Decimal(float(text)))
+        if is_word and lost:
             refuse_wide(digits)
-        given = digits.replace(".", "").strip("0")
-        last = Decimal(text).adjusted() - len(given) + 1
-        if len(given) > _FLOAT64_DIGITS and abs(Decimal(text) - Decimal(value)) >= Decimal(f"1e{last}"):
+        if lost >= Decimal(1).scaleb(exact.adjusted() - len(given) + 1):
             return [f"{shown(found[0].decode())} has more digits than a float64 holds: each tap is the nearest one"]
     return []
 

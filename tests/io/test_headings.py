@@ -65,6 +65,7 @@ def test_the_stored_files_that_hold_no_level(name, cause, column):
         ('"Level at 1 kHz (dB)" "Frequency (kilo hertz)"', "lf", 1e3),
         ("No Frequency Phase Level\n- kHz deg dB", "ifpl", 1e3),
         ("Frequency Level\n[GHz] [dBm]", "fl", 1e9),
+        ("Frequency (kHz) Level (dB)\n--------------- ----------", "fl", 1e3),
         ("MHz dB", "fl", 1e6),
         ("Frequency (rad/s) Magnitude (dB)", "fl", 1 / math.tau),
         ("Frequency (kc/s) PSD (dBm/Hz)", "fl", 1e3),

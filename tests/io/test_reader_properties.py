@@ -19,6 +19,7 @@ PIECES = [
     *"0129.,;-+ej \t\n\n\"'#%*[](){}=:|\0\xff\u0663\xb2",
     *["0.5", "1e999", "nan", "9" * 30, "kHz", "dB", "freq", "raw", "taps", "...", "/*", "0x", "radix="],
 ]
+HARDWARE = [".hex", ".vhd", ".v", ".ftr"]
 OCTAVE = (
     b"# name: b\n# type: complex matrix\n# rows: 1\n# columns: 2\n (0.5,1) (1,-2)\n"
     b"# name: a\n# type: int16 matrix\n# ndims: 2\n 1 2\n 1\n 0\n"
@@ -43,7 +44,7 @@ def damaged(samples):
 def tap_files(suffix):
     if suffix == ".fcf":
         return [b"% Coefficient Format: Decimal\nNumerator:\n0.5\n0.25\nDenominator:\n1\n"]
-    taps = [0.5, -0.25] if suffix in (".wav", ".coe") else [0.5, -0.25j]
+    taps = [0.5, -0.25] if suffix in (".wav", ".coe", *HARDWARE) else [0.5, -0.25j]
     samples = [encode_taps(suffix, taps, fs=8000, bits=bits)[0] for bits in (None, 16)]
     if suffix == ".h":
         samples += [b"#define N 2\nq15_t a[N] = {1, 0x8000}, b[2][1] = {{1}, {2}};\n#define T {0x1p-2, .5f}\n"]
@@ -56,7 +57,8 @@ def tap_files(suffix):
     return samples
 
 
-@pytest.mark.parametrize("suffix", [".txt", ".json", ".npy", ".mat", ".wav", ".coe", ".h", ".fcf"])
+@pytest.mark.filterwarnings("ignore:.*more digits than a float64")
+@pytest.mark.parametrize("suffix", [".txt", ".json", ".npy", ".mat", ".wav", ".coe", ".h", ".fcf", *HARDWARE])
 @quick
 @given(data=st.data())
 def test_the_tap_reader(saved, suffix, data):
@@ -85,7 +87,7 @@ def test_the_response_reader(saved, content, smoothing):
 @quick
 @given(
     taps=st.lists(st.floats(allow_nan=False, allow_infinity=False), min_size=1, max_size=6),
-    suffix=st.sampled_from([".txt", ".json", ".npy", ".mat", ".wav", ".coe", ".h"]),
+    suffix=st.sampled_from([".txt", ".json", ".npy", ".mat", ".wav", ".coe", ".h", ".hex", ".vhd", ".sv"]),
     bits=st.none() | st.integers(2, 53),
     text=st.text(max_size=20) | pieces.map(bytes.decode),
 )

@@ -27,7 +27,9 @@ def decode(code: str, *, has_octal: bool = False, make: Callable[[str, list[Lite
     runs: dict[str, list[list[Entry]]] = {}
     seen: dict[str, set[int]] = {}
     computed = set[str]()
-    for name, index, value in _assignments(code, has_octal):
+    spellings: dict[str, str] = {}
+    for spelled, index, value in _assignments(code, has_octal):
+        name = spellings.setdefault(spelled.lower(), spelled)
         if index is None:
             computed.add(name)
             continue

@@ -28,6 +28,7 @@ _LABELLED_TAPS = re.compile(r"[A-Za-z_]\w*+\W+(?:[-+]?\d*\.\d+\S*[\s,;]+){2}")
 _DENOMINATOR = re.compile(r"\W*+(?:denominator|feedback|(?:a|den)(?: coefficients)?\W*+$)", re.IGNORECASE)
 _DISPLAY = re.compile(r"Columns? \d+(?: (?:through|and) \d+)?:?|1\.0+e[-+]\d+ +\*")
 _MIRRORED = re.compile(r"\d *+= *+[A-Za-z]\( *+\d++\) *+$")
+_UNASSIGNED = re.compile(r"\s*+([A-Za-z]++)_?[\[(]? *+\d[^=:]*+[=:]?[\s,;]*+")
 _WORD = re.compile(r"(?:0[xX])?[0-9a-fA-F]+")
 _LEAST_WORD = 64
 """Words that fill 8 bits or more reach this. Smaller whole numbers spelled as floats are taps, such as 1.0 2.0 1.0."""
@@ -60,12 +61,15 @@ def decode(text: str) -> Arrays:
 
 def _assigned(lines: list[Line]) -> Arrays:
     """Taps given one by one. Above rows of numbers those are settings, unless they mirror, as in `H(1) = x = H(9)`."""
-    code = {line.number: line.text for line in lines if not line.is_comment}
-    if any(map(is_data, lines)) and not any(map(_MIRRORED.search, code.values())):
+    code = {line.number: line.text.replace('"', "") for line in lines if not line.is_comment}
+    if any(map(is_data, lines)) and not any("=" in text and _MIRRORED.search(text) for text in code.values()):
         return {}
     arrays = indexed.decode("\n".join(code.get(number, "") for number in range(1, max(code, default=0) + 1)))
     if any(re.match(r"(?i)\W*biquad", text) for text in code.values()) and arrays:
         refuse_iir("it lists biquads")
+    for number, text in code.items():
+        if (label := _UNASSIGNED.fullmatch(text)) and label[1].lower() in map(str.lower, arrays):
+            raise SpecError(f"line {number}: {shown(text)} gives its tap no value: write it as the others are")
     return {} if any(isinstance(row, Stored) for row in _named_rows(lines).values()) else arrays
 
 
@@ -94,6 +98,9 @@ def _refuse_lookalikes(table: Table, lines: list[Line]) -> None:
                 "save the taps themselves, as in save('taps.mat', 'b')"
             )
     cells = [cell for row in table.rows for cell in row.cells if cell]
+    for line in table.preamble[-1:]:
+        if re.fullmatch(r"(?i)(?:0x)?ff[0-9a-f]+,?", line.text) and all(map(_WORD.fullmatch, cells)):
+            raise SpecError(f"line {line.number}: {shown(line.text)} looks like a hexadecimal word: name the file .hex")
     if all(map(_WORD.fullmatch, cells)) and len(set(map(len, cells))) == 1:
         padded = next((cell for cell in cells if re.match(r"0.|.*[a-fA-F]", cell)), None)
         if padded and (table.separator != "," or all(len(trimmed(row.cells)) != 2 for row in table.rows)):

@@ -15,6 +15,9 @@ C_COMMENT_OR_STRING = re.compile(r'/\*.*?(?:\*/|\Z)|//(?:\\\n|[^\n])*+|"(?:\\.|[
 _TOKEN = re.compile(rf"{SPELLING}|[a-z_$`][\w$]*+(?:::\w++)*+|=>|\S|\n", re.IGNORECASE)
 _CLOSING = {"{": "}", "(": ")", "[": "]"}
 _DEEPEST, _MOST_TOKENS = 32, 16 * MAX_VERIFIED_TAPS
+_ENOUGH_ITEMS = 64
+"""Of a list, to tell whether it is one of numbers."""
+_OTHERS = ("others", "default")
 _SINGLE = re.compile(r"(?:static_cast<)?float(?:32_t)?>?")
 _TYPE = r"(?:std::)?(?:float|double|(?:un)?signed|(?:signed|unsigned)?(?:short|int|long|char)+|T|\w+_[tT]|\w+Type)"
 _CAST = re.compile(rf"{_TYPE}'?|static_cast<{_TYPE}>|(?i:\$?signed'?|std_u?logic_vector'?)")
@@ -120,7 +123,7 @@ def _word(item: Item) -> Literal | None:
 def literals_of(group: Node, *, has_octal: bool = False, is_descending: bool = False) -> list[Literal]:
     """The items of a list, in the order of their index. Zeros for all `others` are left out."""
     pairs = [keyed(item) for item in group.items]
-    if pairs and spelled(pairs[-1][0]).lower() in ("others", "default") and _is_zero(pairs[-1][1]):
+    if pairs and spelled(pairs[-1][0]).lower() in _OTHERS and _is_zero(pairs[-1][1]):
         pairs.pop()
     values = [value_of(rest, group.line, has_octal=has_octal) for _, rest in pairs]
     keys = [spelled(key).strip("[]") for key, _ in pairs]
@@ -150,8 +153,10 @@ def _is_zero(item: Item) -> bool:
 
 def inner(item: Item, brackets: str) -> Node | None:
     """The list that an item is, perhaps after a key and a type, without a second pair of brackets."""
+    if not item or item[-1].text not in brackets:
+        return None
     rest = keyed(item)[1]
-    if not rest or rest[-1].text not in brackets or (rest[-1].text == "(" and len(rest) > 1):
+    if len(rest) > 1 and (rest[-1].text == "(" or not re.match(r"\(?[A-Za-z_]", spelled(rest[:1]))):
         return None
     only = rest[-1].items[0] if len(rest[-1].items) == 1 else []
     return (inner(only, brackets) if len(only) == 1 else None) or rest[-1]
@@ -177,11 +182,9 @@ def has_lists(group: Node, brackets: str) -> bool:
 
 def is_numeric(group: Node) -> bool:
     """Whether most items hold a literal and some are not zero, unlike a list of signals, names or settings."""
-    pairs = [(spelled(key), rest) for key, rest in map(keyed, group.items)]
-    values = [rest for key, rest in pairs if not key.lstrip(".").isidentifier() and _holds_literal(rest)]
-    return 2 * len(values) > len(pairs) - (pairs[-1][0].lower() == "others" if pairs else 0) and not all(
-        map(_is_zero, values)
-    )
+    pairs = [(spelled(key).lstrip("."), rest) for key, rest in map(keyed, group.items[:_ENOUGH_ITEMS])]
+    votes = [not key.isidentifier() and _holds_literal(rest) for key, rest in pairs if key.lower() not in _OTHERS]
+    return 2 * sum(votes) > len(votes) and not all(_is_zero(keyed(item)[1]) for item in group.items)
 
 
 def _holds_literal(item: Item) -> bool:

@@ -13,6 +13,7 @@ from lmifir.io.formats.lists import has_lists
 from lmifir.io.formats.records import MAX_ARRAYS, Arrays, Stored, add
 from lmifir.io.table import Line, is_data, is_row, lines_of
 
+_ROW, _LATER_TITLE = re.compile(r"(?m)^[^\w\n#%]*+\d"), re.compile(r"(?m)^[^\w\n]*+[^\W\d]|^[ \t]*+[#%*!;/]")
 _NAME = re.compile(r"(?i)(?:name|filter)\s*+[:=]\s*+(\S.*)")
 _NO_TITLE = re.compile(r"(?i)[\W\d]*+(?:[deij][\W\d]++)*+(?:nan|inf|n/a)?\W*+")
 """A value that is commented out or missing, or a rule."""
@@ -24,7 +25,8 @@ def decode(text: str) -> Arrays:
     A title starts a filter if an empty line comes before it, or if the first has a title too and they are not
     the pieces of one symmetric filter.
     """
-    lines = lines_of(text, MAX_VERIFIED_TAPS)
+    row = _ROW.search(text)
+    lines = lines_of(text, MAX_VERIFIED_TAPS) if row and _LATER_TITLE.search(text, row.end()) else []
     parts = _parts(lines)
     if not 1 < len(parts) <= MAX_ARRAYS or has_lists(lines):
         return plain.decode(text)
