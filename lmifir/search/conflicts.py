@@ -125,7 +125,9 @@ def _trimmed(spec: Spec, tables: dict[str, Band], progress: Progress) -> dict[st
     for name in reversed(list(tables)):
         rest = {other: band for other, band in tables.items() if other != name and other in masks}
         kept = [masks[other] for other in rest]
-        if name in tables and kept and (spec.nyquist or any(mask.min_db is not None for mask in kept)):
+        # A conflict takes something that holds the gain up, and something else.
+        is_held = spec.nyquist or any(mask.min_db is not None for mask in kept)
+        if name in tables and is_held and len(kept) > (0 if spec.nyquist or name not in masks else 1):
             fewer = dataclasses.replace(spec, mask=kept, slope=(), max_energy_db=None, transition_max_db=None)
             tables = rest if is_refuted_by_exchange(fewer, numtaps, progress) else tables
     return tables

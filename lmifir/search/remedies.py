@@ -145,7 +145,7 @@ def decide_the_masks(attempt: Attempt) -> None:
 def only_sampling_is_left(attempt: Attempt) -> bool:
     """The sampled program is slow and less exact, so it is worth its time only where the others found no taps."""
     has_own_taps = attempt.candidate is not None and decide_the_masks not in attempt.cures
-    return has_own_taps and attempt.next_engine == SAMPLED
+    return has_own_taps and not attempt.is_over and attempt.next_engine == SAMPLED
 
 
 def skip_sampling(attempt: Attempt) -> None:
