@@ -102,7 +102,11 @@ def _is_heading(names: list[str], *, is_next: bool, is_row: bool, has_units: boo
     """
     found, text = _meanings(names), " ".join(names)
     has_unit = any(q.has_unit for q in found)
-    if not is_row and (_PROSE.search(text) or names[0].endswith(":") or any(map(is_number, names[:1]))):
+    if not is_row and (
+        _PROSE.search(text)
+        or any(name.endswith(":") or ": " in name for name in names)
+        or any(map(is_number, names[:1]))
+    ):
         return False
     if any(q.role is Role.FREQUENCY for q in found):
         return is_row or has_unit or not re.search(r"(?i)\w frequency response", text)

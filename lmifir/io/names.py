@@ -14,6 +14,8 @@ _MARK = re.compile(
     r"(?i)(?:[#*%!/]++|;++)? *+(?:(?:data )?(?:columns?|fields|format|data|header|variables|units?) *+[:=] *+)?"
 )
 _WORD = re.compile(rf"(?:{BRACKETS}|\S)(?:{BRACKETS}|[^\s(\[])*+")
+_ENCLOSED = re.compile(rf'{BRACKETS}|"[^"]*+"')
+_ENCLOSED_OR_BARRED = re.compile(rf"{_ENCLOSED.pattern}|\|[^|\s]{{1,12}}\|")
 _LEADING = re.compile(r"(?i)cent(?:er|re)|mid|nominal|lower|upper|sound|group|unwrapped|octave|third|1/\d+")
 """Words that come before the noun of a name."""
 _JOINING = re.compile(r"(?i)in|of|/")
@@ -29,7 +31,7 @@ def splits_of(line: Line, separator: str) -> list[list[str]]:
     text = re.sub(r"(?i)<tab>|\\t", "\t", line.text[:_LONGEST])
     if line.is_comment and not text.startswith(separator):  # Or else its first cell is empty.
         text = _MARK.sub("", text, count=1)
-    hidden = re.sub(rf'{BRACKETS}|"[^"]*+"', lambda found: "_" * len(found[0]), text)
+    hidden = (_ENCLOSED if separator == "|" else _ENCLOSED_OR_BARRED).sub(lambda found: "_" * len(found[0]), text)
     for mark in dict.fromkeys([separator[0], *"\t;|,"]):
         if mark != " " and mark in hidden.strip(" "):
             ends = [-1, *(at for at, char in enumerate(hidden) if char == mark), len(text)]

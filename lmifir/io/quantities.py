@@ -19,7 +19,7 @@ BRACKETS = r"\([^()]*+(?:\([^()]*+\)[^()]*+)?\)|\[[^\[\]]*+\]|\{[^{}]*+\}|<[^<>]
 
 _NEVER_A_LEVEL = r"phases?|fase|phi|arg|coh\w*|delay|gd|(?:re|im)(?:s\d\d)?|real|imag|imaginary"
 _ROLES = {
-    Role.FREQUENCY: r"f|fr[eé]?qs?|fr[eé]k?[cqv]?[uw]?[eê]n\w*|частота|频率|周波数",
+    Role.FREQUENCY: r"f|omega|rpm|fr[eé]?qs?|fr[eé]k?[cqv]?[uw]?[eê]n\w*|частота|频率|周波数",
     Role.LEVEL: r"levels?|spl|gain|mag|magnitude|amp|ampl|amplitude|response|raw|power|pressure|limit|pegel|s\d\d",
     Role.COUNTER: r"index|idx|n|no|nr|num|number|#|k|i|id|row|bin|band|points?|unnamed",
     Role.OTHER: rf"{_NEVER_A_LEVEL}|ang|angle|winkel|azimuth|time|zeit|t|samples?|period|wavelength|impedance|"
@@ -33,7 +33,7 @@ LINEAR_UNIT = (
     r"(?:milli|micro|kilo)?(?:volts?|pascals?|watts?|ohms?|amperes?)|[mμuk]?(?:v(?:rms|pp|pk|p|eff)|pa|ohms?|ω)"
 )
 _OTHER_UNIT = re.compile(
-    rf"{LINEAR_UNIT}|[mμuk]?[vw]|[mμun]s|(?:m|milli)?sec(?:ond)?s?|deg\w*|grad|°|rad|radians?|%|percent|pct|lin|linear|"
+    rf"{LINEAR_UNIT}|[mμunpk]?[vw]|[mμun]s|(?:m|milli)?sec(?:ond)?s?|deg\w*|grad|°|rad|radians?|%|percent|pct|lin|linear|"
     r"ratio|abs|np|nepers?|phons?|sones?"
 )
 _REMARK = re.compile(
@@ -43,8 +43,8 @@ _REMARK = re.compile(
 """Words in brackets that are no unit."""
 _SIDE = re.compile(r"low(?:er)?|upper|high(?:er)?|min|max|edge|(?:band)?width|[rv]?bw|resolution|step|start|stop|rate")
 _SCALED = re.compile(
-    r"(?i)log|\bln\b|\^|\de\+?\d|[x*/\xd7] ?10|10+ ?[x*\xd7]|thousand|million|norm|nyq|"
-    r"\bpi\b|π|/ ?fs\b|rpm|bark|\bmel\b"
+    r"(?i)(?<![a-z])log|\bln\b|\^|\de\+?\d|[x*/\xd7] ?10|10+ ?[x*\xd7]|thousand|million|norm|nyq|"
+    r"\bpi\b|π|(?:omega|angular)(?!.*radps)|/ ?fs\b|rpm|bark|\bmel\b"
 )
 _MEASURE = r"[-+]?\.?\d[\d.,]*+ ?(?:deg\w*|°|%|[mμu]?(?:V\w*|Pa|W|s)|[Oo]hms?|Ω"
 _RESPELLINGS = [
@@ -56,7 +56,7 @@ _RESPELLINGS = [
     (r"(?<=[(\[])(?:1/s|s\^?-1)(?=[)\]])", "Hz"),
     # A reference or a condition, such as `re 20 uPa`, `at 1 kHz` or `(30 deg)`, whose unit is not the column's.
     (rf"(?<=[\w ])\bre\.? ?{_MEASURE})(?!\w)|[(\[]{_MEASURE})[)\]]", ""),
-    (rf"(?:\bat |@ ?)?(?<![\w.(\[^/*]){_MEASURE}|[kKMG]?Hz|dB\w*)(?!\w)", ""),
+    (rf"(?:\bat |@ ?)?(?<![\w.(\[^/*])(?<!in )(?<![/*x] ){_MEASURE}|[kKMG]?Hz|dB\w*)(?!\w)", ""),
 ]
 
 
