@@ -1,14 +1,17 @@
 """Fixed point: a tap is `integer / 2**fraction_bits`, the integer a signed two's complement word."""
 
 import math
+import warnings
 from numbers import Integral
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lmifir._types import Taps
+from lmifir._types import Floats, Taps
 from lmifir.capacity import MAX_BITS, MAX_FRACTION_BITS
 from lmifir.errors import SpecError
+
+ROUNDED_TO_FLOAT64 = "some taps have more digits than float64 holds, and were rounded to it first"
 
 
 def check_bits(bits: object) -> int:
@@ -22,11 +25,19 @@ def check_fraction_bits(fraction_bits: object) -> int:
 
 
 def as_taps(taps: ArrayLike) -> Taps:
-    """A float64 or complex128 copy of one row of finite numbers, or `SpecError`."""
+    """A float64 or complex128 copy of one row of finite numbers, or `SpecError`. It warns if that rounds them."""
+    values, is_exact = nearest_taps(taps)
+    if not is_exact:
+        warnings.warn(ROUNDED_TO_FLOAT64, stacklevel=2)
+    return values
+
+
+def nearest_taps(taps: ArrayLike) -> tuple[Taps, bool]:
+    """As `as_taps`, and whether these are exactly the numbers that were given."""
     try:
-        values = np.asarray(taps)
+        given = np.asarray(taps)
         with np.errstate(all="ignore"):
-            values = values.astype(complex if values.dtype.kind == "c" else float, casting="same_kind")
+            values = given.astype(complex if given.dtype.kind == "c" else float, casting="same_kind")
     except (TypeError, ValueError):
         raise SpecError("the taps must be real or complex numbers") from None
     if values.ndim != 1 or not values.size:
@@ -34,7 +45,10 @@ def as_taps(taps: ArrayLike) -> Taps:
     if not np.isfinite(values).all():
         at = int(np.argmin(np.isfinite(values)))
         raise SpecError(f"tap {at} (counting from 0) is {values[at]}: every tap must be finite")
-    return values
+    # NumPy would round an integer to compare it with a float, or to put it in one array with floats. Python does not.
+    numbers = taps if isinstance(taps, list | tuple) else given.tolist()
+    exact = (int(number) if isinstance(number, Integral) else number for number in numbers)
+    return values, all(number == value for number, value in zip(exact, values.tolist(), strict=True))
 
 
 def quantize(taps: ArrayLike, bits: int, fraction_bits: int | None = None) -> tuple[Taps, int]:
@@ -66,21 +80,52 @@ def quantize(taps: ArrayLike, bits: int, fraction_bits: int | None = None) -> tu
     (array([ 16,  64, -19]), 6)
     """
     values, bits = as_taps(taps), check_bits(bits)
-    parts = values.view(np.float64)
-    peak = float(abs(parts).max())
-    given = fraction_bits is not None
-    shift = check_fraction_bits(fraction_bits) if given else min(bits - 1, bits - math.frexp(peak)[1])
-    while True:
-        with np.errstate(over="ignore"):
-            words = np.rint(np.ldexp(parts, shift)) + 0.0
-        if -(2 ** (bits - 1)) <= words.min() and words.max() < 2 ** (bits - 1):
-            return (words.view(np.complex128) if values.dtype.kind == "c" else words.astype(np.int64)), shift
-        if given:
-            raise SpecError(
-                f"a tap of size {peak:.9g} overflows {bits} bits with {shift} fraction bits: "
-                "lower fraction_bits (--fraction-bits), or leave it out"
-            )
+    if fraction_bits is None:
+        shift = min(bits - 1, best_fraction_bits(values, bits))
+    elif bits_needed(values, shift := check_fraction_bits(fraction_bits)) > bits:
+        raise SpecError(
+            f"a tap of size {abs(values.view(np.float64)).max():.9g} overflows {bits} bits with {shift} fraction bits: "
+            "lower fraction_bits (--fraction-bits), or leave it out"
+        )
+    words = _words(values, shift)
+    return (words.view(np.complex128) if values.dtype.kind == "c" else words.astype(np.int64)), shift
+
+
+def best_fraction_bits(taps: Taps, bits: int) -> int:
+    """The most with which every rounded tap fits `bits` bits."""
+    peak = float(abs(np.ascontiguousarray(taps).view(np.float64)).max())
+    shift = min(bits - math.frexp(peak)[1], MAX_FRACTION_BITS) if peak else bits - 1
+    while bits_needed(taps, shift) > bits:
         shift -= 1
+    return shift
+
+
+def bits_needed(taps: Taps, fraction_bits: int) -> int:
+    """The shortest signed word that holds every rounded tap."""
+    words = _words(taps, fraction_bits).clip(-1e308, 1e308)
+    return 1 + max(int(words.max()), -1 - int(words.min()), 0).bit_length()
+
+
+def rounded(taps: Taps, fraction_bits: int) -> Taps:
+    """The nearest multiples of `2**-fraction_bits`."""
+    with np.errstate(over="ignore"):
+        return np.ldexp(_words(taps, fraction_bits), -fraction_bits).view(taps.dtype)
+
+
+def accumulator_growth_bits(taps: Taps, fraction_bits: int) -> int:
+    """An accumulator that is this much wider than the signed samples holds every sum of their products with the words.
+
+    A sum is largest where each sample is at the end of its range. Only the lower end is a power of two, so a positive
+    sum stays under that power times the words' sizes unless every word is negative, as it can be for complex ones.
+    """
+    words = _words(taps, fraction_bits)
+    total = sum(abs(int(word)) for word in words.tolist())
+    return (total - int(words.max() > 0 and not np.iscomplexobj(taps))).bit_length()
+
+
+def _words(taps: Taps, fraction_bits: int) -> Floats:
+    with np.errstate(over="ignore"):
+        return np.rint(np.ldexp(np.ascontiguousarray(taps).view(np.float64), fraction_bits)) + 0.0
 
 
 def _whole(value: object, what: str, low: int, high: int) -> int:

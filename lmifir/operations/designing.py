@@ -3,6 +3,7 @@
 import dataclasses
 from collections.abc import Callable
 
+from lmifir.operations.fixed_point import design_words
 from lmifir.operations.jobs import Outcome, outcome_of
 from lmifir.operations.requirements import require_designable
 from lmifir.process import blas_threads
@@ -58,7 +59,7 @@ def design(
     InfeasibleError
         It is proven that no filter meets the mask.
     SolverError
-        Neither a filter nor its impossibility could be proven.
+        Neither a filter nor its impossibility could be proven, or no words of the spec's `bits` were found.
 
     Examples
     --------
@@ -73,6 +74,8 @@ def design(
 
 def design_with(spec: Spec, settings: Settings) -> Design:
     require_designable(spec)
+    if spec.bits is not None:
+        return design_words(spec, settings, design_with)
     _announce_a_long_run(spec, settings)
     with blas_threads(length_of(spec) or 0):
         return _reported(outcome_of(spec, settings))

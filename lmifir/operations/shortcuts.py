@@ -17,6 +17,8 @@ class Options(TypedDict, total=False):
     attenuation_db: float | None
     phase: str
     method: str
+    bits: int | str | None
+    fraction_bits: int | None
 
 
 def lowpass(pass_edge: float, stop_edge: float, *, fs: float, **options: Unpack[Options]) -> Design:
@@ -38,6 +40,9 @@ def lowpass(pass_edge: float, stop_edge: float, *, fs: float, **options: Unpack[
     phase : {"minimum", "maximum", "linear"}
     method : str
         As for `design`.
+    bits : int or "fewest", optional
+    fraction_bits : int, optional
+        Fixed-point taps, as in a `Spec`.
 
     Examples
     --------
@@ -92,6 +97,8 @@ def _design(
     attenuation_db: float | None = None,
     phase: str = "minimum",
     method: str = "auto",
+    bits: int | str | None = None,
+    fraction_bits: int | None = None,
 ) -> Design:
     if [numtaps, ripple_db, attenuation_db].count(None) != 1:
         raise SpecError("give exactly two of numtaps, ripple_db and attenuation_db; the third is optimized")
@@ -111,6 +118,8 @@ def _design(
             mask=[*masks, *stops, *caps],
             minimize=minimize,
             polarity="same" if phase == "linear" else "any",
+            bits=bits,
+            fraction_bits=fraction_bits,
         )
         return design(spec, method)
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from lmifir._types import Taps
-from lmifir.capacity import MAX_VERIFIED_TAPS
+from lmifir.capacity import MAX_BITS, MAX_FRACTION_BITS, MAX_VERIFIED_TAPS
 from lmifir.errors import SpecError
 from lmifir.proof.witness import Witness, as_list, as_table, only_keys
 from lmifir.spec import Spec, fields
@@ -32,6 +32,8 @@ _FIRST_KEYS = {
 }
 STATUSES = ("optimal", "feasible", "infeasible")
 _NUMBERS = ("objective_db", "bound_db", "gap_db", "missing_db", "edge", "edge_bound")
+WORD_KEYS = ("bits", "fraction_bits", "gain")
+"""Only a certificate of fixed-point taps has them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,12 +53,17 @@ class Certificate:
     """For each of the lengths that `shorter_lengths` gives."""
     is_first_format: bool = False
     """Whether it was read in that format, in which an equality's tolerance holds on a mask's whole band."""
+    bits: int | None = None
+    fraction_bits: int | None = None
+    gain: float | None = None
+    """With `free_gain`: it is this times the taps that meets the spec."""
 
     def to_json(self) -> dict[str, Any]:
         return {
             "format": FORMAT if self.is_first_format or not _needs_second_format(self.spec) else SECOND_FORMAT,
             "status": self.status,
             **{key: getattr(self, key) for key in _NUMBERS},
+            **{key: getattr(self, key) for key in WORD_KEYS if getattr(self, key) is not None},
             "spec": to_table(self.spec),
             "taps": None if self.taps is None else taps_to_json(self.taps),
             "witnesses": [witness.to_json() for witness in self.witnesses],
@@ -69,11 +76,15 @@ class Certificate:
         if table.get("format") not in (FORMAT, SECOND_FORMAT):
             stated = fields.show(table.get("format"))
             raise SpecError(f"format is {stated}, and this version reads {FORMAT!r} and {SECOND_FORMAT!r}")
-        only_keys("a certificate", table, ("format", "status", "spec", "taps", "witnesses", "shorter", *_NUMBERS))
+        keys = ("format", "status", "spec", "taps", "witnesses", "shorter", *_NUMBERS)
+        only_keys("a certificate", table, keys if table["format"] == FORMAT else keys + WORD_KEYS)
         for key in ("status", "spec", "taps", "objective_db", "bound_db", "witnesses"):
             if key not in table:
                 raise SpecError(f"the key {key} is missing")
         numbers: dict[str, Any] = {k: fields.number(k, table[k]) for k in _NUMBERS if table.get(k) is not None}
+        for key, low, high in (("bits", 2, MAX_BITS), ("fraction_bits", -MAX_FRACTION_BITS, MAX_FRACTION_BITS)):
+            numbers[key] = None if table.get(key) is None else fields.whole(key, table[key], low, high)
+        numbers["gain"] = None if table.get("gain") is None else fields.positive("gain", table["gain"])
         shorter = table.get("shorter")
         return Certificate(
             from_table(table["spec"]),

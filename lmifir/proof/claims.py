@@ -8,12 +8,13 @@ from lmifir.capacity import MAX_NUMTAPS
 from lmifir.errors import SpecError
 from lmifir.figures import at_least, at_most
 from lmifir.proof.balls import exact
-from lmifir.proof.certificate import Certificate, Check, is_absolute_error
+from lmifir.proof.certificate import WORD_KEYS, Certificate, Check, is_absolute_error
 from lmifir.proof.farkas import Contradiction, UnusableWitness, covers_every_sign, most_witnesses
 from lmifir.proof.masks import Examination
 from lmifir.proof.polarity import has_one_polarity
 from lmifir.proof.tapclass import is_mirrored, unknown_of
 from lmifir.proof.witness import Witness
+from lmifir.proof.words import unmet_by, words_claims
 from lmifir.spec import Spec, fields
 from lmifir.spec.edges import MovingEdge, moving_edge
 from lmifir.spec.limits import (
@@ -86,7 +87,8 @@ def _excludes(
 
 
 def _check_infeasible(certificate: Certificate, claims: list[str]) -> None:
-    _require_absent(certificate, ("taps", "shorter", *_OF_OBJECTIVE, *_OF_EDGE), "it calls the spec infeasible")
+    of_taps = ("taps", "shorter", *_OF_OBJECTIVE, *_OF_EDGE, *WORD_KEYS)
+    _require_absent(certificate, of_taps, "it calls the spec infeasible")
     spec, missing = _masks_of(certificate.spec), certificate.missing_db or 0.0
     _require(missing >= 0, "missing_db is negative")
     numtaps = length_of(spec)
@@ -115,8 +117,10 @@ def _check_design(certificate: Certificate, claims: list[str]) -> None:
     if not objective_limits(spec.minimize):
         _require_absent(certificate, _OF_OBJECTIVE, "its spec has no objective in dB")
     fixed = spec if moving is None else _moved(moving, "edge", certificate.edge)
-    achieved_db = _check_taps(taps, fixed, certificate.is_first_format, claims)
-    closed = []
+    gain = _check_words(certificate, taps, claims)
+    achieved_db = _check_taps(taps, fixed, gain, certificate.is_first_format, claims)
+    # No witness speaks of words, so a search for the fewest bits stays open.
+    closed = [False] if spec.bits == "fewest" else []
     if moving is not None:
         closed.append(_check_edge(certificate, moving, len(taps), claims))
     elif achieved_db is not None:
@@ -128,14 +132,33 @@ def _check_design(certificate: Certificate, claims: list[str]) -> None:
     _require(certificate.status != "optimal" or (closed and all(closed)), "it says optimal, and its bounds do not meet")
 
 
-def _check_taps(taps: Taps, spec: Spec, is_first_format: bool, claims: list[str]) -> float | None:
+def _check_words(certificate: Certificate, taps: Taps, claims: list[str]) -> float:
+    """Returns the gain with which the taps are to meet the spec."""
+    spec, bits, fraction_bits = certificate.spec, certificate.bits, certificate.fraction_bits
+    if not spec.free_gain:
+        _require_absent(certificate, ["gain"], "its spec has no free gain")
+    if spec.bits is None:
+        _require_absent(certificate, WORD_KEYS, "its spec asks for no words")
+        return 1.0
+    if bits is None or fraction_bits is None:
+        raise _Unproven("it does not state its bits and fraction_bits")
+    _require(spec.bits in (bits, "fewest"), f"it has {bits} bits and its spec asks for {spec.bits}")
+    asked = spec.fraction_bits
+    _require(asked in (fraction_bits, None), f"it has {fraction_bits} fraction bits and its spec asks for {asked}")
+    fault = unmet_by(taps, bits, fraction_bits, spec.dc_gain)
+    _require(fault is None, f"its taps {fault}")
+    claims += words_claims(bits, fraction_bits, spec.dc_gain, certificate.gain)
+    return certificate.gain or 1.0
+
+
+def _check_taps(taps: Taps, spec: Spec, gain: float, is_first_format: bool, claims: list[str]) -> float | None:
     """Returns the objective that they achieve."""
     _require(length_of(spec) in (None, len(taps)), f"it has {len(taps)} taps and its spec asks for {length_of(spec)}")
     _require(allows_length(spec, len(taps)), f"its spec does not allow {len(taps)} taps")
     _require(is_complex(spec) or not taps.imag.any(), "its taps are complex and its spec asks for real ones")
     _require(not spec.array or unknown_of(spec) == "power", "its taps are complex, and an array has no linear phase")
     _require(is_mirrored(taps, spec), f"its taps are not {'symmetric' if spec.phase == 'linear' else spec.phase}")
-    examination = Examination(taps, spec)
+    examination = Examination(taps, spec, gain)
     findings, confined = examination.findings(), True
     if not findings.verdict and is_first_format:
         findings, confined = examination.findings(confined=False), False

@@ -5,6 +5,7 @@ from typing import Any
 
 from lmifir.figures import at_least, at_most
 from lmifir.proof.certificate import is_absolute_error
+from lmifir.results.words import format_lines
 from lmifir.spec import Curve, Spec, fields
 from lmifir.spec.edges import moving_edge
 from lmifir.spec.model import class_name
@@ -86,7 +87,7 @@ def of_design(design: Any, is_shortest: bool) -> str:
     spec = design.spec
     size = f"{design.numtaps} elements" if spec.array else f"{design.numtaps} taps, {spec.phase} phase"
     ran = ", ".join(filter(None, [f"method {design.method}", f"solver {design.solver}", design.factorization]))
-    lines = [f"{design.status}: {size} ({ran})"]
+    lines = [f"{design.status}: {size} ({ran})", *format_lines(design)]
     if is_shortest:
         lines.append(f"  proven shortest: no shorter {class_name(spec)}{_of_lengths(spec)} meets the mask")
     if design.objective_db is not None:

@@ -14,7 +14,7 @@ from lmifir.search.realization import Candidate
 from lmifir.search.settings import Settings
 from lmifir.spec import Spec
 
-_STATED_PAD_DB = 2e-8
+STATED_PAD_DB = 2e-8
 """Added to the objective, so that a check that rounds differently still confirms it."""
 _EARNED = 0.1
 """The share of the gap by which inverted passbands must do better to be preferred."""
@@ -37,7 +37,7 @@ class Optimum:
 
     @property
     def objective_db(self) -> float:
-        return self.candidate.objective_db + _STATED_PAD_DB
+        return self.candidate.objective_db + STATED_PAD_DB
 
     @property
     def is_closed(self) -> bool:

@@ -1,4 +1,4 @@
-"""A file that rounds the taps is proven again as it is written."""
+"""A file that cannot hold the taps gets numbers that keep the mask, and is proven again as it is written."""
 
 from pathlib import Path
 
@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 from scipy.io import wavfile
 from scipy.signal import freqz
+
+from lmifir import read_taps
 
 
 def levels_db(taps, low, high):
@@ -29,21 +31,84 @@ def test_a_float32_wav_is_optimal_and_still_inside_its_mask(lmifir):
     assert lmifir("verify taps.wav lowpass.toml --json").json["bands"] == run.json["written"]["bands"]
 
 
-def test_float32_cannot_hold_a_null_and_says_so(lmifir):
+def with_keys(keys, source="lowpass.toml"):
+    Path("words.toml").write_text(f"{keys}\n{Path(source).read_text()}")
+
+
+def test_float32_holds_a_null_that_rounding_loses(lmifir):
     Path("null.toml").write_text(Path("lowpass.toml").read_text() + "[[mask]]\nband = [0.7, 0.7]\nmax_db = -200\n")
-    run = lmifir("design null.toml -o taps.wav")
-    assert levels_db(wavfile.read("taps.wav")[1].astype(float), 0.7, 0.7).max() > -200
-    assert run.code == 0 and "as rounded in taps.wav: the mask is broken" in run.out
-    assert "no longer passes: [0.7, 0.7] is missed" in run.err
+    run = lmifir("design null.toml --json -o taps.wav")
+    samples = wavfile.read("taps.wav")[1]
+    assert samples.dtype == np.float32 and run.json["written"]["passed"]
+    assert levels_db(np.float32(run.json["taps"]).astype(float), 0.7, 0.7).max() > -200
+    assert levels_db(samples.astype(float), 0.7, 0.7).max() < -200
+    assert abs(levels_db(samples.astype(float), 0, 0.12)).max() < 1
+    assert levels_db(samples.astype(float), 0.24, 1).max() < run.json["objective_db"] + 0.01
+
+
+def test_bits_writes_words_that_keep_the_mask_and_the_released_json(lmifir):
+    plain, run = lmifir("design lowpass.toml --json").json, lmifir("design lowpass.toml --json -o taps.txt --bits 15")
+    taps = np.loadtxt("taps.txt") / 2**14
+    assert run.json.keys() == plain.keys() | {"written"} and run.json["taps"] == plain["taps"]
+    assert abs(levels_db(np.round(np.array(plain["taps"]) * 2**14) / 2**14, 0, 0.12)).max() > 1
+    assert run.json["written"]["passed"] and abs(levels_db(taps, 0, 0.12)).max() <= 1
+    assert levels_db(taps, 0.24, 1).max() < plain["objective_db"] + 0.05
+    assert lmifir("verify taps.txt lowpass.toml").code == 0
+
+
+def test_a_third_band_filter_keeps_its_zeros_and_its_mask_in_a_file(lmifir):
+    mask = "[[mask]]\nband = [0.45, 1]\nmax_db = -50\n"
+    Path("third.toml").write_text(f'fs = 2\nnumtaps = 29\nphase = "linear"\nnyquist = 3\n{mask}')
+    run = lmifir("design third.toml -o taps.txt --bits 12")
+    words = np.loadtxt("taps.txt")
+    assert words[2::3].tolist() == [0, 0, 0, 0, 683, 0, 0, 0, 0] and levels_db(words / 2048, 0.45, 1).max() < -50
+    assert "nyquist is broken" in run.err
+
+
+@pytest.mark.parametrize("output", ["taps.txt", "taps.coe", "taps.wav", "taps.h --bits 16"])
+def test_the_words_of_a_spec_are_written_as_they_are(lmifir, output):
+    with_keys("bits = 12", "loose.toml")
+    run = lmifir(f"design words.toml --json -o {output}")
+    assert run.code == 0 and run.json["bits"] == 12 and "written" not in run.json
+    assert np.trim_zeros(read_taps(output.split()[0]), "b").tolist() == run.json["taps"]
+
+
+def test_a_file_that_fixes_the_binary_point_gets_words_with_that_point(lmifir):
+    with_keys("bits = 16\nnumtaps = 5", "loose.toml")
+    assert lmifir("design words.toml --json").json["fraction_bits"] == 16
+    run = lmifir("design words.toml -o taps.ftr")
+    assert "words: 16 bits, 15 after the point" in run.out and "16 taps, of which 11 are appended zeros" in run.out
+    assert lmifir("verify taps.ftr loose.toml").code == 0
+
+
+@pytest.mark.parametrize(
+    ("keys", "output", "message"),
+    [
+        ("bits = 12", "taps.h --bits 8", "remove one"),
+        ("bits = 16\nfraction_bits = 16\nnumtaps = 5", "taps.ftr", "cannot hold"),
+    ],
+)
+def test_a_file_that_cannot_hold_the_words_of_a_spec_is_refused(lmifir, keys, output, message):
+    with_keys(keys, "loose.toml")
+    run = lmifir(f"design words.toml -o {output}")
+    assert run.code == 2 and message in run.err and not Path(output.split()[0]).exists()
+
+
+def test_a_failed_search_is_exit_3_and_writes_nothing(lmifir):
+    with_keys("bits = 2\nnumtaps = 3\nfraction_bits = 1", "loose.toml")
+    run = lmifir("design words.toml --json -o taps.txt")
+    assert (run.code, run.json["status"]) == (3, "undecided") and not Path("taps.txt").exists()
+    assert "none found" in run.err and "infeasible" not in run.err
 
 
 def test_fixed_point_that_breaks_the_mask_is_reported_with_the_true_figures(lmifir):
-    run = lmifir("design lowpass.toml --json -o taps.txt --bits 6 --fraction-bits 5")
+    Path("deep.toml").write_text(Path("lowpass.toml").read_text() + "[[mask]]\nband = [0.5, 1]\nmax_db = -39\n")
+    run = lmifir("design deep.toml --json -o taps.txt --bits 6 --fraction-bits 5")
     taps, written = np.loadtxt("taps.txt") / 32, run.json["written"]
     assert run.code == 0 and written["passed"] is False
     assert written["bands"][0]["margin_db"] == pytest.approx(1 - abs(levels_db(taps, 0, 0.12)).max(), abs=0.001)
     assert written["objective_db"] == pytest.approx(levels_db(taps, 0.24, 1).max(), abs=0.001)
-    assert "no longer passes: [0, 0.12] is missed" in run.err and "dB worse" in run.err
+    assert "no longer passes: [0.5, 1] is missed" in run.err and "dB worse" in run.err
     assert all(f"warning: {warning}\n" in run.err for warning in run.json["warnings"]) and run.json["warnings"]
     assert lmifir("verify taps.txt lowpass.toml").code == 1
 

@@ -1,13 +1,14 @@
 """What `verify` does beside the verdict, and what it refuses."""
 
 import dataclasses
+import itertools
 
 import numpy as np
 import pytest
 from scipy import signal
 
-from lmifir import Array, Curve, Mask, Minimize, Slope, Spec, SpecError, verify
-from lmifir.quantize import quantize
+from lmifir import Array, Curve, Mask, Minimize, Slope, Spec, SpecError, design, verify, write_taps
+from lmifir.quantize import accumulator_growth_bits, quantize
 from tests import oracle
 from tests.locations import case
 
@@ -71,6 +72,32 @@ def test_the_fewest_bits_with_a_free_gain():
     assert verify(0.3 * TAPS, MASK, fewest_bits=True, free_gain=True).fewest_bits == expected
 
 
+def test_the_best_binary_point_saves_the_bits_that_small_taps_leave_empty():
+    taps = signal.remez(61, [0, 0.1, 0.2, 1], [1, 0], fs=2)
+    spec = Spec(fs=2, mask=[Mask((0, 0.1), -0.1, 0.1), Mask((0.2, 1), max_db=-54)])
+    point = next(point for point in range(3, 54) if oracle.mask_margin_db(rounded(taps, point + 1), spec) > 0)
+    result = verify(taps, spec, fewest_bits=True)
+    assert 1 / 8 < taps.max() < 1 / 4
+    assert (result.fewest_bits, result.best_bits, result.best_fraction_bits) == (point + 1, point - 1, point)
+    assert f"best binary point: {point - 1} bits, {point} after the point" in str(result)
+
+
+def test_a_free_gain_restores_the_centre_of_a_nyquist_filter():
+    spec = Spec(fs=2, phase="linear", nyquist=2, mask=[Mask((0.9, 1), max_db=-30)])
+    result = verify([300, 600, 300], spec, free_gain=True)
+    assert result.passed and result.gain_db == pytest.approx(-20 * np.log10(1200))
+
+
+@pytest.mark.parametrize("kind", ["error", "least_squares"])
+def test_a_free_gain_gives_the_least_error_that_the_mask_allows(kind):
+    spec = Spec(fs=2, phase="linear", minimize=Minimize(kind, [(0, 0.2), (0.4, 1)], desired=[1, 0]))
+    result = verify(32_768 * TAPS, spec, free_gain=True)
+    scaled = result.taps * 10 ** (result.gain_db / 20)
+    assert all(oracle.objective_db(scaled * factor, spec) > result.objective_db for factor in (0.9999, 1.0001))
+    capped = verify(32_768 * TAPS, dataclasses.replace(spec, mask=[Mask((0, 1), max_db=-1)]), free_gain=True)
+    assert capped.passed and capped.bands[0].margin_db < 1e-5
+
+
 def test_no_word_rescues_broken_taps():
     result = verify(2 * TAPS, MASK, fewest_bits=True)
     assert (result.fewest_bits, result.notes) == (None, ("no word of up to 53 bits passes",))
@@ -90,6 +117,28 @@ def test_the_distance_to_the_optimum():
     assert result.distance_db == pytest.approx(oracle.objective_db(taps, spec) + 34.5263, abs=0.001)
 
 
+def test_taps_below_the_optimum_are_told_why():
+    spec = case("linear-21")
+    other_class = design(dataclasses.replace(spec, phase="minimum")).taps
+    for taps, why in ((design(spec).taps / 2, "they break the mask"), (other_class, "they are of another class")):
+        result = verify(taps, spec, optimum=True)
+        assert result.distance_db < -1 and f"{-result.distance_db:.4f} dB below it" in str(result)
+        assert any(f"below the optimum because {why}" in note for note in result.notes)
+
+
+WIDE = [np.array([2**53 + 1]), [0.5, 2**53 + 1]]
+WIDE += [1 + np.array([2.0**-60], dtype=np.longdouble)] * (np.finfo(np.longdouble).nmant > 60)
+
+
+@pytest.mark.parametrize("taps", WIDE)
+def test_taps_wider_than_float64_are_not_rounded_in_silence(taps, tmp_path):
+    spec = Spec(fs=2, mask=[Mask((0, 1), max_db=400)])
+    assert "the verdict is for the rounded ones" in verify(taps, spec).warnings[0]
+    with pytest.warns(UserWarning, match="more digits than float64"):
+        write_taps(tmp_path / "taps.txt", taps)
+    assert not verify(np.array(taps, dtype=float).astype(np.longdouble), spec).warnings
+
+
 def test_the_optimum_of_a_plain_mask_is_its_shortest_filter():
     assert verify(TAPS, case("shortest-cvx"), optimum=True).fewest_numtaps == 17
 
@@ -106,6 +155,9 @@ def test_an_infeasible_spec_has_no_optimum():
         ([1, 0, 1], {"numtaps": 4}, "asks for 4 taps"),
         ([1, 0, 1.1], {"phase": "linear"}, "not exactly symmetric"),
         ([1, 0, 1], {"phase": "linear", "polarity": "same"}, "one sign"),
+        ([1, 0, 1.1], {"bits": 8}, "do not fit 8 bits"),
+        ([1, 0, 1.25], {"bits": 8, "fraction_bits": 1}, "not whole multiples of 2**-1"),
+        ([1, 0, 1], {"bits": 8, "dc_gain": 1}, "do not add up"),
     ],
 )
 def test_a_mismatch_of_length_or_phase_is_a_note(taps, change, note):
@@ -182,3 +234,10 @@ def test_rounding_takes_ties_to_even_and_never_clips(taps, bits, integers, fract
 def test_a_word_that_overflows_is_refused():
     with pytest.raises(SpecError, match="overflows 8 bits"):
         quantize([1.0], 8, 7)
+
+
+@pytest.mark.parametrize("words", [[1, 2, 1], [-1, -2, -1], [3, -4], [5, 0, -2], [-8], [7, 7, 2]])
+def test_the_accumulator_is_just_wide_enough_for_every_input(words):
+    sums = [np.dot(words, samples) for samples in itertools.product([-128, 127], repeat=len(words))]
+    needed = next(bits for bits in range(1, 64) if -(2 ** (bits - 1)) <= min(sums) and max(sums) < 2 ** (bits - 1))
+    assert 8 + accumulator_growth_bits(np.array(words) / 8, 3) == needed

@@ -1,0 +1,105 @@
+"""The real designs near which words of one length are sought."""
+
+import dataclasses
+import math
+from collections.abc import Callable, Iterator
+from functools import cached_property
+
+import numpy as np
+
+from lmifir._types import Taps
+from lmifir.errors import InfeasibleError, LmifirError
+from lmifir.program.lowering import Lowering
+from lmifir.progress import TimeLimitError
+from lmifir.results.types import Design
+from lmifir.search.settings import Settings
+from lmifir.spec import Mask, Spec
+from lmifir.spec.edges import plain_spec
+from lmifir.spec.limits import fixes_sign
+from lmifir.spec.model import with_length
+from lmifir.tapclass import TapClass
+from lmifir.words.finding import Target
+from lmifir.words.requirements import dc_position, without_words
+
+Designer = Callable[[Spec, Settings], Design]
+
+_CAPS_DB = (6.0, 20.0, 40.0)
+"""Gain where the spec is silent makes taps large, and so wastes bits. These ceilings over the passband are tried."""
+_WORTH_DB = 6.0
+"""A ceiling is tried if it could save a bit."""
+
+
+def attempted(designer: Designer, spec: Spec, settings: Settings) -> Design | LmifirError:
+    """A design of the search's own making. That there is none says nothing about the user's spec."""
+    try:
+        return designer(spec, settings)
+    except TimeLimitError:
+        raise
+    except LmifirError as error:
+        return error
+
+
+class Starts:
+    def __init__(self, spec: Spec, real: Design, designer: Designer, settings: Settings) -> None:
+        """`real` is the design of `spec` without its words, at one length."""
+        self.spec, self.real, self._designer, self._settings = spec, real, designer, settings
+        self._plain = with_length(without_words(plain_spec(spec, real.edge)), real.numtaps)
+
+    @cached_property
+    def _with_dc_gain(self) -> Design | LmifirError:
+        if self.spec.dc_gain is None or self.spec.phase == "free":
+            return self.real
+        level_db, at = 20 * math.log10(self.spec.dc_gain), dc_position(self.spec)
+        spec = dataclasses.replace(self._plain, mask=[*self._plain.mask, Mask((at, at), level_db, level_db)])
+        return attempted(self._designer, spec, self._settings)
+
+    @property
+    def is_dc_gain_out_of_reach(self) -> bool:
+        """Even of real taps."""
+        return isinstance(self._with_dc_gain, InfeasibleError)
+
+    @property
+    def first(self) -> Design:
+        return self._with_dc_gain if isinstance(self._with_dc_gain, Design) else self.real
+
+    @cached_property
+    def _tamed(self) -> list[Design]:
+        first, spec = self.first, self._plain if self.first is self.real else self.first.spec
+        if first.objective_db is None:
+            return []  # A plain mask's design is as tame as it can be.
+        reference_db = Lowering(spec, first.numtaps).reference_db
+        if spec.array:  # Its gain is also free where no angle sees it.
+            peak_db, key = 20 * math.log10(np.linalg.norm(first.taps)) + _WORTH_DB, "max_energy_db"
+        else:
+            peak_db, key = max((gap.peak_db for gap in first.gaps), default=-math.inf), "transition_max_db"
+        caps_db = [reference_db + cap_db for cap_db in _CAPS_DB if reference_db + cap_db + _WORTH_DB < peak_db]
+        changes: list[dict[str, float]] = [{key: cap_db - _WORTH_DB * bool(spec.array)} for cap_db in caps_db]
+        found = (attempted(self._designer, dataclasses.replace(spec, **one), self._settings) for one in changes)  # type: ignore[arg-type]
+        return [design for design in found if isinstance(design, Design)]
+
+    def at_edge(self, edge: float | None) -> "Starts | None":
+        """For the plain mask with a moving edge there, or with None where it starts. Without one, these."""
+        if self.real.edge is None:
+            return self
+        spec = plain_spec(self.spec, edge)
+        real = self.real if edge == self.real.edge else attempted(self._designer, without_words(spec), self._settings)
+        return Starts(spec, real, self._designer, self._settings) if isinstance(real, Design) else None
+
+    def targets(self, spec: Spec | None = None) -> Iterator[Target]:
+        """For words that are to meet this spec, whose edges are fixed, or `spec`, which has a part of it."""
+        spec = spec or self.spec
+        if not self.is_dc_gain_out_of_reach:
+            yield self._target(spec, self.first)
+            yield from (self._target(spec, design) for design in self._tamed)
+
+    def _target(self, spec: Spec, design: Design) -> Target:
+        taps = self._scaled(design.taps)
+        return Target(spec, TapClass(self.spec), taps, design.gains_db, self._settings.progress)
+
+    def _scaled(self, taps: Taps) -> Taps:
+        """With the sign or the phase that makes their sum the gain at DC, and exactly so if it is nearly that."""
+        total = taps.sum().real if TapClass(self.spec).mirror else taps.sum()
+        if self.spec.dc_gain is None or not total or fixes_sign(self.spec):
+            return taps
+        is_near = 0.5 < abs(total) / self.spec.dc_gain < 2
+        return np.asarray(taps * ((self.spec.dc_gain if is_near else abs(total)) / total))

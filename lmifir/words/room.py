@@ -1,0 +1,128 @@
+"""What a spec leaves to the unknowns of a lattice, on a coarse grid: `lower <= size(values + matrix @ dx) <= upper`.
+
+A word's range and a slope limit become bounds on a size too, so the centre and the beam know one kind of constraint.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lmifir._types import Floats, Ints, Taps
+from lmifir.tapclass import TapClass
+from lmifir.words.lattice import Lattice
+from lmifir.words.samples import BETWEEN_SAMPLES, Samples, sizes_of
+from lmifir.words.slopes import Slopes
+from lmifir.words.spectrum import waves
+
+_FREE_RISE = 1.25
+"""Where nothing bounds the gain, words are sought below the highest bound, or this times the real design's peak."""
+_FIXED = 1e-9
+"""A form that moves by less than this share of a word's step is rounding noise."""
+
+
+@dataclass(frozen=True, eq=False)
+class Room:
+    matrix: NDArray[Any]
+    """Real for mirrored taps, else complex."""
+    values: NDArray[Any]
+    lengths: Ints
+    """How many forms each of the last sizes has. The others have one."""
+    lower: Floats
+    """Minus `upper` where there is none."""
+    upper: Floats
+
+    @property
+    def singles(self) -> int:
+        return len(self.upper) - len(self.lengths)
+
+    @property
+    def owners(self) -> Ints:
+        """The size of which each form is a part."""
+        return np.r_[np.arange(self.singles), np.repeat(np.arange(self.singles, len(self.upper)), self.lengths)]
+
+    @property
+    def widths(self) -> Floats:
+        return _widths(self.lower, self.upper)
+
+    def slacks(self, values: NDArray[Any]) -> Floats:
+        """Below the upper bounds, and above the lower ones."""
+        sizes = sizes_of(values, self.lengths)
+        return np.array([self.upper - sizes, sizes - self.lower])
+
+
+class Rooms:
+    """The rooms about any taps and at any level, on one grid: the coarse one, and the peaks of a real design."""
+
+    def __init__(self, samples: Samples, slopes: Slopes, lattice: Lattice, start: Taps) -> None:
+        self._samples, self._slopes, self._lattice = samples, slopes, lattice
+        self._mirror = TapClass(samples.spec).mirror
+        sizes, singles = samples.sizes(start), samples.singles
+        lower, upper = samples.bounds(samples.objective_db(sizes))
+        is_free = np.isinf(upper[: samples.gain_count])
+        self._free_peak = _FREE_RISE * sizes[: samples.gain_count][is_free].max(initial=0)
+        tight = [upper[:singles] - sizes[:singles], np.where(lower, sizes - lower, np.inf)[:singles]]
+        points = _chosen(samples.is_coarse, tight)
+        # Where an error is bounded, the gain needs no ceiling of its own.
+        is_spoken_for = np.isin(samples.f[points], samples.f[samples.gain_count : singles])
+        points = points[
+            (points >= samples.gain_count) | ~is_spoken_for | (lower[points] > 0) | (upper[points] < np.inf)
+        ]
+        forms = np.r_[points, singles : len(samples.f)]
+        matrix = self._real(lattice.per_unknown(samples.scale[forms, None] * waves(samples.f[forms], len(start))))
+        # No words can change what the lattice fixes, such as an exact gain at DC that lies on a bound.
+        is_open = (abs(matrix).max(axis=1) > _FIXED * lattice.gain * lattice.steps.min()) | (forms >= singles)
+        self._forms, self._matrix = forms[is_open], matrix[is_open]
+        self._sizes = np.r_[self._forms[self._forms < singles], singles : len(upper)]
+        self._sloped = _chosen(slopes.is_coarse, [-slopes.excess(start)])
+        words = np.flatnonzero(abs(lattice.basis).sum(axis=1))
+        self._words = words[len(words) // 2 :] if self._mirror and not lattice.is_complex else words
+
+    def _real(self, forms: NDArray[Any]) -> NDArray[Any]:
+        return np.ascontiguousarray(forms.real if self._mirror > 0 else forms.imag) if self._mirror else forms
+
+    def about(self, x: Floats, level_db: float | None) -> Room:
+        lattice, taps = self._lattice, self._lattice.taps(x)
+        lower, upper = (bound[self._sizes] for bound in self._samples.bounds(level_db))
+        highest = upper[(self._sizes < self._samples.gain_count) & (upper < np.inf)].max(initial=0)
+        upper = np.where(upper < np.inf, upper, max(highest, self._free_peak, _FREE_RISE * lower.max()) or 1.0)
+        lower = np.where(lower > 0, lower, -upper)
+        guard = BETWEEN_SAMPLES * _widths(lower, upper)
+        ranges = np.full(len(self._words), lattice.half_range - 0.25)
+        sloped, slope_values, reach = self._slope_forms(taps)
+        return Room(
+            np.concatenate([lattice.basis[self._words].toarray(), sloped, self._matrix]),
+            np.r_[
+                lattice.words(x)[self._words] + 0.5, slope_values, self._real(self._samples.forms(taps, self._forms))
+            ],
+            self._samples.lengths,
+            np.r_[-ranges, -reach, lower + guard],
+            np.r_[ranges, reach, upper - guard],
+        )
+
+    def _slope_forms(self, taps: Taps) -> tuple[NDArray[Any], Floats, Floats]:
+        """The size of `reach + excess + j v` is about `reach + excess + v^2 / (2 reach)`. Its bound is `reach`."""
+        if not len(self._sloped):
+            return self._matrix[:0], np.empty(0), np.empty(0)
+        excess, first, second = self._slopes.linearized(taps, self._sloped)
+        reach = abs(excess) + abs(first) @ abs(taps)
+        matrix = self._lattice.per_unknown(first).real
+        if not self._mirror:
+            matrix = matrix + 1j * np.sqrt(2 * reach)[:, None] * self._lattice.per_unknown(second).imag
+        return matrix, reach + excess, reach
+
+
+def _widths(lower: Floats, upper: Floats) -> Floats:
+    """Half the distance between the bounds, but no more than a floor is high."""
+    return np.minimum(abs(upper - lower) / 2, abs(lower))
+
+
+def _chosen(is_coarse: NDArray[np.bool_], slacks: list[Floats]) -> Ints:
+    """The coarse samples, and between two of them the lowest dip of each slack."""
+    found = [np.flatnonzero(is_coarse)]
+    for slack in slacks:
+        dips = 1 + np.flatnonzero((slack[1:-1] < slack[:-2]) & (slack[1:-1] <= slack[2:]))
+        dips = dips[np.argsort(slack[dips], kind="stable")]
+        found.append(dips[np.unique(is_coarse.cumsum()[dips], return_index=True)[1]])
+    return np.unique(np.concatenate(found))
