@@ -147,12 +147,12 @@ def least_change(values: Floats, bases: Sequence[Taps]) -> list[Taps]:
 
 def gram_matrices(values: Floats, bases: Sequence[Taps]) -> list[Taps]:
     """Those `Q` whose least eigenvalue is largest, by one more program with that as its only unknown."""
-    shape = np.sum([(abs(basis) ** 2).sum(axis=1) for basis in bases], axis=0)
-    size, level = float(abs(values).max()) or 1.0, float(shape.mean())
-    block = Squares(shape[:, None] / level, values / size, tuple(basis / np.sqrt(level) for basis in bases))
-    outcome = embedded.solve(Conic(np.ones(1), (block,)), Progress(), _ACCURACY)
-    outcome = outcome.nearest or outcome
-    factors = [np.linalg.lstsq(b, product)[0] for b, product in zip(bases, outcome.squares[0], strict=True)]
-    found = [size * (f @ f.conj().T - outcome.y[0] / level * np.eye(len(f))) for f in factors]
+    frames, size = tuple(np.linalg.qr(basis)[0] for basis in bases), float(abs(values).max()) or 1.0
+    shape = np.sum([(abs(frame) ** 2).sum(axis=1) for frame in frames], axis=0)
+    outcome = embedded.solve(Conic(np.ones(1), (Squares(shape[:, None], values / size, frames),)), Progress(), _ACCURACY)
+    outcome, found = outcome.nearest or outcome, []
+    for basis, frame, product in zip(bases, frames, outcome.squares[0], strict=True):
+        factor, unit = np.split(np.linalg.solve(frame.conj().T @ basis, frame.conj().T @ np.c_[product, frame]), 2, 1)
+        found.append(size * (factor @ factor.conj().T - outcome.y[0] * unit @ unit.conj().T))
     left = values - sum(np.einsum("ij,ij->i", b @ q, b.conj()).real for b, q in zip(bases, found, strict=True))
     return [q + change for q, change in zip(found, least_change(left, bases), strict=True)]

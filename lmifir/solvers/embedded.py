@@ -26,8 +26,9 @@ _SURE_RAY = 1e-11
 _LIKELY_RAY = 1e-7
 """A ray's residual over its gain: the first ends the iteration, and the second is still worth the caller's check."""
 _ITERATIONS = 100
-_PATIENCE = 5
-"""Iterations in a row that bring neither a point nor a ray nearer, once the gap has all but closed."""
+_CLOSING = 1e-7
+_PATIENCE = 3
+"""Iterations in a row that bring neither a point nor a ray nearer, once the gap is below the first."""
 _BOUNDARY = 0.98
 
 
@@ -37,7 +38,7 @@ def solve(problem: Conic, progress: Progress, accuracy: float = ACCURACY) -> Out
     best: dict[str, tuple[float, Outcome]] = {}
     idle = 0
     for iteration in range(1, _ITERATIONS + 1):
-        idle += state.gap < accuracy
+        idle += state.gap < _CLOSING
         for distance, outcome in state.readings():
             record = best.get(outcome.status, (np.inf,))[0]
             idle *= not distance < 0.7 * record

@@ -124,10 +124,12 @@ def square_bases(z: Floats, weight: Floats, degree: int | None = None) -> tuple[
 
 
 def directions(order: int, is_complex: bool) -> Taps:
-    """Unit rows `d`, as few as determine a symmetric or Hermitian `M` from each `d* M d`. The axes come first."""
+    """Rows `d`, as few as determine a symmetric or Hermitian `M` from each `d* M d`. The columns are orthonormal."""
     axes, turns = np.eye(order), (1, 1j) if is_complex else (1,)
     pairs = itertools.combinations(axes, 2)
-    return np.array([*axes, *((a + turn * b) / np.sqrt(2) for a, b in pairs for turn in turns)])
+    rows = np.array([*axes, *((a + turn * b) / np.sqrt(2) for a, b in pairs for turn in turns)])
+    left, _, right = np.linalg.svd(rows, full_matrices=False)
+    return np.asarray(left @ right)
 
 
 def along(matrices: Taps, rows: Taps) -> Floats:
