@@ -116,6 +116,12 @@ VHDL_TYPE = "type words is array (N - 1 downto 0) of signed(15 downto 0);\n"
             "case (a)\n 2'd0 : q <= #1 -16'd256;\n 2'd1 : q <= #1 16'd8192;\n"
             " 2'b10: q <= 16'd5;\n default: q <= 0;\nendcase",
         ),
+        ("v", "`define C0 16'hFF00\n`define C1 16'h2000\n`define C2 16'h0005\n"),
+        (
+            "hpp",
+            "struct real { std::array<int16_t, 3> taps; };\nstruct iq { std::array<complex16_t, 3> taps; };\n"
+            "constexpr real low { .taps = { { 0xFF00, 8192, 5 } } };",
+        ),
         ("mem", "@0000\nff00 2000 /* 7 */\n@2 0005\n"),
         ("mem", "1111111100000000\n0010000000000000\n0000000000000101\n"),
         ("mem", "-256\n8192\n5\n"),
@@ -186,6 +192,8 @@ def test_positive_words_are_not_taken_for_narrower_ones(saved):
         ("vhd", 'constant h : t := (x"FF00", x"2000",', "cut short"),
         ("vhd", 'constant h : t := (x"FF00", x"2000", x"20G0");', "line 1"),
         ("vhd", "constant h : t := (0 => 5, 1 => 7, 2 => 5, others => 3);", "own index"),
+        ("v", "case (i) 0: c = 7; 1: c = 5; default: c = 3; endcase", "computed index"),
+        ("vhd", "case i is when 0 to 1 => c <= 7; when 2 => c <= 5; when 3 => c <= 3; end case;", "computed index"),
         ("v", "module m; endmodule", "no list of literals"),
         ("hex", "0100\n@5\n0200\n", "line 2: .*address"),
         ("hex", "0100\n02XX\n", "line 2"),
@@ -209,6 +217,12 @@ def test_a_plain_array_comes_before_a_shorter_list_in_a_struct(saved):
     assert read_taps(path).tolist() == TAPS
     for name in ("c.pins", "pins", "c"):
         assert read_taps(path, name=name, scale=1).tolist() == [4, 5]
+
+
+def test_cases_that_share_a_tap(saved):
+    verilog = saved("case (i) 4, 0: c = 7; 1, 3: c = 5; 2: c = -3; endcase", "t.v")
+    vhdl = saved("case i is when 0 | 4 => c <= 7; when 3 | 1 => c <= 5; when 2 => c <= -3; end case;", "t.vhd")
+    assert read_taps(verilog, scale=1).tolist() == read_taps(vhdl, scale=1).tolist() == [7, 5, -3, 5, 7]
 
 
 def test_mirrored_assignments_above_other_numbers(saved):

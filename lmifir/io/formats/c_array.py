@@ -12,6 +12,7 @@ from lmifir.io.cells import UNSIGNED, shown
 from lmifir.io.formats import indexed
 from lmifir.io.formats.literals import Literal, array_of, single
 from lmifir.io.formats.records import (
+    MAX_ARRAYS,
     PAIRS,
     REVERSED,
     Arrays,
@@ -44,14 +45,14 @@ _DECLARATOR = re.compile(
 )
 _DECLARATION = re.compile(
     r"(?m)^[ \t]*+(?:[A-Za-z_][\w:<>]*+[ \t]++){1,8}\w++ *+\[[^\]\n]{0,80}\][^=\n]{0,80}=\s*+\{"
-    r"|^[ \t]*+(?:(?:static|const|constexpr|inline|public|private|final) ++)*+"
+    r"|^[ \t]*+(?:(?:static|const|constexpr|inline|public|private|final|readonly) ++)*+"
     r"(?:std::|struct |(?:float|double|int|short)\[\] )"
 )
 _DEFINE = re.compile(r"(?m)^[ \t]*+#[ \t]*+define[ \t]++(\w++)[ \t]++\(?(\d{1,9})[uU]?\)?[ \t]*+$")
-_NUMBERED = re.compile(r"#[ \t]*+define[ \t]++(\w++)[ \t]++(?=\S)")
 _CONTAINER = re.compile(r"\b(?:(?:to_|val)?array|vector|initializer_list)\b|\[\w*\]")
 _MEMBER = re.compile(
     r"(?<=[;{])\s*+(?:([\w: ]{1,60}?)\s+(\w++)\s*+\[[^;=]{0,80}|([\w: ]*+<[^;=]{1,80}>)\s*+(\w++)\s*+);"
+    r"|\b(?:struct|class)\s++(\w++)\s*+\{"
 )
 _NO_TAPS = re.compile(r"[{,]*+(?:0(?:\.0*+)?[fF]?)?[},]*+")
 """A buffer that starts as zeros, or a list of strings once those are blanked."""
@@ -74,7 +75,7 @@ def decode(data: bytes) -> Arrays:
     defines = _DEFINE.findall(code)
     times = Counter(name for name, _ in defines)
     lengths = {name: value for name, value in defines if times[name] == 1}
-    types = {found[2] or found[4]: found[1] or found[3] for found in _MEMBER.finditer(code)}
+    declared = _declared(code)
     arrays: Arrays = {}
     members: Arrays = {}
     end, line, counted, kind = 0, 1, 0, ""
@@ -97,7 +98,7 @@ def decode(data: bytes) -> Arrays:
             if not _NO_TAPS.fullmatch(spelled([group])) or re.fullmatch(r"\[1\]\s*", sizes):
                 _add(arrays, _arrays(name, group, typed, sizes, before))
         elif has_lists(group, "{"):
-            _add(members, _members(name, group, typed, types))
+            _add(members, _members(name, group, typed, declared))
         elif is_numeric(group):  # Of a type that may as well be a struct of settings, unless it is a template.
             _add(members, _arrays(name, group, typed), is_aside="<" not in typed)
     longest = max((len(array.values) for array in arrays.values() if isinstance(array, Stored)), default=0)
@@ -105,8 +106,7 @@ def decode(data: bytes) -> Arrays:
         if isinstance(array, Stored) or not arrays:
             _add(arrays, {name: array}, is_aside=isinstance(array, Stored) and len(array.values) <= longest)
     if all(isinstance(array, Stored) and array.is_aside for array in arrays.values()):
-        assigned = _NUMBERED.sub(r"\1 = ", code)
-        arrays |= indexed.decode(assigned, has_octal=True, make=lambda name, x: _typed(x, types.get(name, "")))
+        arrays |= indexed.decode(code, has_octal=True, make=lambda name, x: _typed(x, _type_of(name, "", declared)))
     if not arrays:
         raise SpecError("it has no array such as 'double taps[] = {...};': name a bare list of taps .txt")
     return arrays
@@ -124,13 +124,29 @@ def _holds_structs(group: Node) -> bool:
     return any(rows) and not all(row and not has_lists(row, "{") for row in rows)
 
 
-def _members(name: str, group: Node, kind: str, types: dict[str, str]) -> Arrays:
-    """A list has the type in front of it, or its member's, or the one that all arrays in structs have."""
+def _declared(code: str) -> list[tuple[str, str, str]]:
+    """The struct, the name and the type of each array that is declared without values."""
+    found, owner = [], ""
+    for match in _MEMBER.finditer(code):
+        owner = match[5] or owner
+        found += [] if match[5] else [(owner, match[2] or match[4], match[1] or match[3])]
+    return found[:MAX_ARRAYS]
+
+
+def _type_of(member: str, kind: str, declared: list[tuple[str, str, str]]) -> str:
+    """The type of an array in a struct of some kind, if all the declarations that it may have agree."""
+    words = re.findall(r"\w+", kind)
+    likely = [entry for entry in declared if entry[0] in words] or declared
+    types = {entry[2] for entry in likely if entry[1] == member} or {entry[2] for entry in likely}
+    return types.pop() if len(types) == 1 else ""
+
+
+def _members(name: str, group: Node, kind: str, declared: list[tuple[str, str, str]]) -> Arrays:
+    """A list has the type in front of it, or its member's, or else that of the template."""
     arrays: Arrays = {}
-    shared = "".join(set(types.values())) if len(set(types.values())) == 1 else ""
     for path, item, nested in lists_in(group, name, "{"):
         cast = re.sub(r"^\((?:const)?", "", spelled(keyed(item)[1][:-1]))
-        member = types.get(re.sub(r".*\.|\[.*", "", path), shared)
+        member = _type_of(re.sub(r".*\.|\[.*", "", path), kind, declared)
         is_known = _WORD_TYPE.search(member) or _FLOAT_TYPE.search(member) or "complex" in member
         _add(arrays, _arrays(path, nested, cast or (member if is_known else kind.partition("<")[2])))
     return arrays

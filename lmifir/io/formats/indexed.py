@@ -11,11 +11,13 @@ from lmifir.io.formats.source import bracketed, in_order, value_of
 
 _TARGET = r"\b(?P<name>[a-z_]\w*+)(?:[ \t]*+[\[(](?P<index>[^\[\]()\n]{1,40})[\])])?"
 _ASSIGNMENT = re.compile(
-    rf"(?:(?<![\w'])(?P<case>{SPELLING})\s*+(?::|=>)\s*+(?:begin\s++)?)?{_TARGET}"
+    rf"(?:(?<![\w'])(?P<case>(?:(?:{SPELLING})\s*+(?:[,|]|to)\s*+){{0,8}}(?:{SPELLING}|default|others))\s*+"
+    rf"(?::|=>)\s*+(?:begin\s++)?)?{_TARGET}"
     r"(?:[ \t]*+(?::[^:=;\n]{0,80}:|<|:)?=(?![=>])\s*+(?:#\d++\s)?|(?(index)[ \t]*+:|(?!)))"
     r"(?P<value>(?:[^,;()\n]|,(?=[ \t]*+[-+.\d])|\((?:[^();\n]|\([^();\n]*+\))*+\))++)",
     re.IGNORECASE,
 )
+_DEFINE = re.compile(r"[#`][ \t]*+define[ \t]++(\w++)[ \t]++(?=\S)")
 _ALSO = re.compile(rf"\s*+{_TARGET}\s*+", re.IGNORECASE)
 
 Entry = tuple[int, Literal | SpecError]
@@ -28,7 +30,7 @@ def decode(code: str, *, has_octal: bool = False, make: Callable[[str, list[Lite
     seen: dict[str, set[int]] = {}
     computed = set[str]()
     spellings: dict[str, str] = {}
-    for spelled, index, value in _assignments(code, has_octal):
+    for spelled, index, value in _assignments(_DEFINE.sub(r"\1 = ", code), has_octal):
         name = spellings.setdefault(spelled.lower(), spelled)
         if index is None:
             computed.add(name)
@@ -61,13 +63,17 @@ def _assignments(code: str, has_octal: bool) -> Iterator[tuple[str, int | None, 
     line, counted = 1, 0
     for found in _ASSIGNMENT.finditer(code):
         line, counted = line + code.count("\n", counted, found.start()), found.start()
-        if not (place := _place(found["name"], found["index"] or found["case"])):
+        labels = [found["index"]] if found["index"] or not found["case"] else re.split("[,|]", found["case"])
+        places = [place for label in labels if (place := _place(found["name"], label))]
+        if not places:
             continue
         parts = found["value"].split("=")
         others = [also and _place(also["name"], also["index"]) for also in map(_ALSO.fullmatch, parts)]
-        others = [other if len(parts) > 1 and other and other[0] == place[0] else None for other in others]
+        others = [other if len(parts) > 1 and other and other[0] == places[0][0] else None for other in others]
         value = _value("=".join(part for part, other in zip(parts, others, strict=True) if not other), line, has_octal)
-        for name, index in dict.fromkeys([place, *filter(None, others)]):
+        if str(labels[0]).lower() in ("default", "others") and not (isinstance(value, Literal) and value.value):
+            continue
+        for name, index in dict.fromkeys([*places, *filter(None, others)]):
             yield name, index, value
 
 
