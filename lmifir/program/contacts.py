@@ -3,23 +3,25 @@
 The error is `(P - centre) / (bound - centre)`: 0 in the middle of the corridor, 1 on its tightened bound.
 """
 
-import dataclasses
-from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from lmifir._types import Band, Floats
-from lmifir.program.corridor import Corridor, Landmarks, margin_of, size_of
+from lmifir._types import Floats, Ints
+from lmifir.program.corridor import Corridor, Landmarks, margin_of, size_of, spans_of
 from lmifir.program.model import Program, State
-from lmifir.trigpoly.extrema import local_maxima, scan_grid
+from lmifir.trigpoly.extrema import Humps, Scan
 from lmifir.trigpoly.lagrange import Polynomial
 
 _WILD = 30.0
 """An error beyond this is no ripple."""
+_BOTH_SIDES = np.array([[1.0], [-1.0]])
+_HUGE = 1e150
+"""Errors are clipped here, so that their parabolas do not overflow."""
+_ONCE, _TWICE = 1.1, 1.003
+"""Maxima are refined once, and twice, if the scan's worst error is below this. The exchange converges quadratically, so until
+then the next step would undo more than a refinement gains."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,16 +33,12 @@ class Contacts:
     value: Floats
     ripple: Floats
     """The lower of the humps of `P` on either side: the scale of `R >= 0` where the corridor is far wider than `P`."""
-    spacing: Floats
-    """About a third of the distance to the next extremum."""
 
     def __getitem__(self, index: Any) -> "Contacts":
-        return Contacts(*(getattr(self, field.name)[index] for field in dataclasses.fields(self)))
+        return Contacts(self.f[index], self.side[index], self.value[index], self.ripple[index])
 
-    @staticmethod
-    def joined(parts: Sequence["Contacts"]) -> "Contacts":
-        names = [field.name for field in dataclasses.fields(Contacts)]
-        return Contacts(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
+    def __add__(self, other: "Contacts") -> "Contacts":
+        return Contacts(*map(np.concatenate, zip(vars(self).values(), vars(other).values(), strict=True)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,60 +77,89 @@ def aim_at(program: Program, state: State, marks: Landmarks, corridor: Corridor,
     return Aim(bound, np.where(side * (bound - centre) > margin, centre, bound - side * margin), margin)
 
 
-def _centred(grid: Floats, errors: Floats, maxima: Floats) -> Floats:
-    """The maxima, with those of wild and lopsided lobes moved to the lobe's middle.
+def _centred(scan: Scan, errors: Floats, f: Floats, entries: Ints) -> tuple[Floats, Ints]:
+    """The maxima `f` beside `entries`, with those of wild and lopsided lobes moved to the lobe's middle.
 
     In a free gap the polynomial spans many decades, so a lobe peaks right beside one of its ends. A contact that
     followed the peak would creep across the gap for dozens of steps; this way it bisects.
     """
-    wild, result = np.flatnonzero(errors > _WILD), maxima.copy()
-    for lobe in np.split(wild, 1 + np.flatnonzero(np.diff(wild) > 1)):
-        if len(lobe) > 3 and 0 < lobe[errors[lobe].argmax()] < len(grid) - 1:
-            low, high = grid[lobe[[0, -1]]]
-            far = abs(maxima - (low + high) / 2)
-            result[(far > (high - low) / 5) & (far <= (high - low) * 0.6)] = (low + high) / 2
-    return result
+    if not len(wild := np.flatnonzero(errors > _WILD)):
+        return f, entries
+    starts = np.flatnonzero((np.diff(wild, prepend=-2) > 1) | (wild == scan.first[scan.band[wild]]))
+    first, last = wild[starts], wild[np.append(starts[1:], 0) - 1]
+    top, band = np.maximum.reduceat(errors[wild], starts), scan.band[first]
+    peaks_at_edge = (first == scan.first[band]) & (errors[first] == top)
+    peaks_at_edge |= (last == scan.last[band]) & (errors[last] == top)
+    lobe = np.maximum(np.searchsorted(first - 1, entries, side="right") - 1, 0)
+    low, high = scan.f[first[lobe]], scan.f[last[lobe]]
+    far = abs(f - (low + high) / 2)
+    is_lopsided = (far > (high - low) / 5) & (far <= (high - low) * 0.6) & (band[lobe] == scan.band[entries])
+    moves = is_lopsided & ((last - first > 2) & ~peaks_at_edge)[lobe]
+    return np.where(moves, (low + high) / 2, f), np.where(moves, (first + last)[lobe] // 2, entries)
 
 
-def find_contacts(
-    program: Program, state: State, marks: Landmarks, polynomial: Polynomial, floor: float, refinements: int = 2
-) -> Contacts:
-    """The local maxima of the error, on either side, that are above about `floor`."""
+class Errors:
+    """A polynomial's error on a scan of every segment: first against the upper bounds, then against the lower ones."""
 
-    def error(segment: Band, side: int, f: Floats, values: Floats | None = None) -> Floats:
-        lower, upper = Corridor(program, f, segment).at(state)
-        centre = _centre(program, marks, lower, upper, side)
-        values = polynomial(f) if values is None else values
-        return ((values - centre) / ((upper if side > 0 else lower) - centre)).clip(-1e150, 1e150)
+    def __init__(self, program: Program, state: State, marks: Landmarks, polynomial: Polynomial, floor: float) -> None:
+        """Only maxima above about `floor` count."""
+        self._program, self._state, self._marks, self._polynomial = program, state, marks, polynomial
+        self._points = np.array([low for low, high in program.segments if low == high])
+        self._spans = spans = spans_of(program)
+        once = Scan.of(polynomial.nodes, spans, program.corners)
+        self.samples = once.f, polynomial(once.f)
+        self._scan = once.twice()
+        self._sides = np.repeat([1.0, -1.0], len(spans))
+        is_flat = all(bound.is_constant for bound in program.bounds)
+        self._flat = self._gauges(spans[:, 0], np.arange(len(spans))).reshape(2, -1) if is_flat else None
+        gauges = self._gauges(once.f, once.band) if self._flat is None else np.repeat(self._flat, self._scan.counts, 1)
+        self._errors = _error(self.samples[1], gauges.reshape(2, 2, -1)).ravel()
+        self._humps = Humps(self._scan, self._errors, floor)
+        is_free = (self._scan.f != np.array(program.space.zeros)[:, None]).all(axis=0)
+        self._highest = float(self._errors.max(initial=-np.inf, where=is_free))
 
-    parts = []
-    for segment in program.segments:
-        if segment[0] == segment[1]:
-            f = np.array(segment)
-            parts.append(Contacts(f, np.array([1.0, -1.0]), f, np.zeros(2), np.zeros(2)))
-            continue
-        grid = scan_grid(polynomial.nodes, segment, program.corners)
-        values = polynomial(grid)
-        humps = sliding_window_view(np.pad(abs(values), 3, mode="edge"), 4).max(axis=1)
-        ripple = np.minimum(humps[:-3], humps[3:])
-        sharp_ends = any((edge, edge) in program.segments for edge in segment)
-        for side in (1, -1):
-            errors = error(segment, side, grid, values)
-            found = local_maxima(partial(error, segment, side), grid, errors, floor, refinements, sharp_ends)
-            f = found.frequencies
-            f = _centred(grid, errors, f) if refinements == 0 else f
-            parts.append(
-                Contacts(
-                    f,
-                    np.full(len(f), float(side)),
-                    f,
-                    ripple[np.interp(f, grid, np.arange(len(grid))).round().astype(int)],
-                    found.widths,
-                )
-            )
-    contacts = Contacts.joined(parts)
-    contacts = contacts[~np.isin(contacts.f, program.space.zeros)]
-    f, side = contacts.f, contacts.side
-    if seam := program.space.seam:
-        f, side = np.where(f == 1, -1, f), np.where(f == 1, seam * side, side)
-    return dataclasses.replace(contacts, f=f, side=side, value=polynomial(f))
+    def _gauges(self, f: Floats, span: Ints) -> Floats:
+        """The centre, and the bound's distance from it; of each a row for the upper side and one for the lower."""
+        lower, upper = Corridor(self._program, f, self._spans[span].T).at(self._state)
+        centre = _centre(self._program, self._marks, lower, upper, _BOTH_SIDES)
+        return np.array([centre, np.array([upper, lower]) - centre])
+
+    def _at(self, f: Floats, band: Ints) -> Floats:
+        if self._flat is not None:
+            return _error(self._polynomial(f), self._flat[:, band])
+        side, span = np.divmod(band, len(self._spans))
+        return _error(self._polynomial(f), self._gauges(f, span)[:, side, np.arange(len(f))])
+
+    @property
+    def is_near_level(self) -> bool:
+        """Whether `contacts` are placed as exactly as they can be."""
+        return self._highest < _TWICE
+
+    def contacts(self, *, exact: bool = False) -> Contacts:
+        """The local maxima, and both sides of every band that is one frequency."""
+        scan, humps, space = self._scan, self._humps, self._program.space
+        refinements = 2 if exact or self.is_near_level else int(self._highest < _ONCE)
+        beside_point = np.flatnonzero((np.vstack([self._spans] * 2)[..., None] == self._points).any(axis=(1, 2)))
+        f, entries = humps.tops(self._at, refinements, beside_point)
+        f, entries = np.concatenate([f, scan.f[humps.peaks]]), np.concatenate([entries, humps.peaks])
+        if not refinements:
+            f, entries = _centred(scan, self._errors, f, entries)
+        values = np.concatenate([self.samples[1]] * 2)
+        around = abs(values[scan.moved(entries, np.arange(-3, 4))])
+        ripple = np.minimum(around[:4].max(axis=0), around[3:].max(axis=0))
+        found = Contacts(f, self._sides[scan.band[entries]], values[entries], ripple)
+        unknown = f != scan.f[entries]
+        if count := 2 * len(self._points):
+            found += Contacts(np.repeat(self._points, 2), np.resize([1.0, -1.0], count), *np.zeros((2, count)))
+            unknown = np.append(unknown, np.ones(count, dtype=bool))
+        found.value[unknown] = self._polynomial(found.f[unknown])
+        for zero in space.zeros:
+            found = found[found.f != zero]
+        if space.seam:
+            turn = np.where(found.f == 1, space.seam, 1)
+            found = Contacts(np.where(found.f == 1, -1, found.f), turn * found.side, turn * found.value, found.ripple)
+        return found
+
+
+def _error(values: Floats, gauges: Floats) -> Floats:
+    return np.asarray(np.clip((values - gauges[0]) / gauges[1], -_HUGE, _HUGE))

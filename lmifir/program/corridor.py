@@ -17,23 +17,27 @@ _LEVEL_MARGIN = 4e-12
 """And by this share of its level, which is what the proof resolves cheaply."""
 _TAP_NOISE = 2.7e-4
 """The error of H after factorization and rounding, over the taps' 2-norm, times the dynamic range: 6 roundoffs."""
+_SAMPLES = 199
+"""A polynomial's mean size is wanted only roughly."""
 
 
 class Corridor:
-    """A program's bounds at fixed frequencies. With `within`, only the bounds that cover that whole segment."""
+    """A program's bounds at fixed frequencies.
 
-    def __init__(self, program: Program, f: Floats, within: Band | None = None) -> None:
+    `within` has the two ends of a segment for each frequency. Only the bounds that cover it count then.
+    """
+
+    def __init__(self, program: Program, f: Floats, within: Floats | None = None) -> None:
         self._size, self._parts = len(f), []
         seam = program.space.seam if within is None else 0
         images = [(f, 1), (np.where(abs(f) == 1, -f, np.nan), seam)] if seam else [(f, 1)]
         for bound in program.bounds:
             low, high = bound.band
-            if within is not None and not (low <= within[0] and within[1] <= high):
-                continue
             for image, sign in images:
-                inside = np.flatnonzero((image >= low) & (image <= high))
-                if len(inside):
-                    base, shift = bound.base_at(image[inside]), bound.shift_at(image[inside])
+                first, last = (image, image) if within is None else within
+                if len(index := ((first >= low) & (last <= high)).nonzero()[0]):
+                    inside = slice(index[0], index[-1] + 1) if index[-1] - index[0] < len(index) else index
+                    base, shift = (at(image[inside]) if callable(at) else at for at in (bound.base, bound.shift))
                     self._parts.append((bound, sign * bound.side, inside, sign * base, sign * shift))
 
     def at(self, state: State) -> tuple[Floats, Floats]:
@@ -61,6 +65,11 @@ def margin_of(program: Program, state: State, size: Floats, level: Floats) -> Fl
     # A shifted bound is proven from the difference, so its level costs the proof no digits.
     of_level = 0.0 if program.is_shifted else _LEVEL_MARGIN * abs(level)
     return np.minimum(program.backoff * (MARGIN * size + of_level + noise), size / 4)
+
+
+def spans_of(program: Program) -> Floats:
+    """The segments that have a width, a row each."""
+    return np.array([segment for segment in program.segments if segment[0] < segment[1]]).reshape(-1, 2)
 
 
 def candidates(program: Program) -> Floats:
@@ -103,9 +112,16 @@ class Survey:
         self._program = program
         edges = np.array(program.segments)
         self._corridor = Corridor(program, np.r_[edges.ravel(), edges.mean(axis=1), program.corners])
+        self._known: dict[State, Landmarks] = {}
 
     def landmarks(self, state: State) -> Landmarks:
-        lower, upper = self._corridor.at(dataclasses.replace(state, cap=math.inf))
+        uncapped = State(state.level, state.gains)
+        if uncapped not in self._known:
+            self._known[uncapped] = self._measured(uncapped)
+        return self._known[uncapped]
+
+    def _measured(self, state: State) -> Landmarks:
+        lower, upper = self._corridor.at(state)
         size, held = size_of(lower, upper), np.maximum(lower, -upper).clip(0)
         passing, known = held > 0, np.isfinite(size)
         level = np.where(passing, held + size, size)[known]
@@ -123,19 +139,24 @@ class Survey:
         )
 
     def settled(self, state: State, polynomial: Polynomial | None = None) -> State:
-        """The state with its cap and noise brought up to date.
+        """The state with its cap and noise brought up to date."""
+        f = np.linspace(*self._program.space.domain, _SAMPLES)
+        return self.settled_by(state, None if polynomial is None else (f, polynomial(f)))
+
+    def settled_by(self, state: State, samples: tuple[Floats, Floats] | None) -> State:
+        """The same, from a polynomial's values at rising frequencies.
 
         The cap moves only when it is far off, and then half way: it and the level pull each other in circles.
         """
         marks = self.landmarks(state)
         cap = marks.cap
-        if polynomial is not None and self._program.largest_cap == math.inf and math.isfinite(state.cap):
+        if samples is not None and self._program.largest_cap == math.inf and math.isfinite(state.cap):
             ratio = cap / state.cap
             cap = max(marks.top, state.cap if 0.25 < ratio < 4 else state.cap * math.sqrt(ratio))
         mean = marks.passband[1] ** (2 if self._program.amplitude else 1) / 2
-        if polynomial is not None:
-            values = np.minimum(abs(polynomial(np.linspace(*self._program.space.domain, 199))), cap)
-            mean = float(np.mean(values**2 if self._program.amplitude else values))
+        if samples is not None:
+            values, weights = np.minimum(abs(samples[1]), cap), np.gradient(samples[0])
+            mean = float(weights @ (values**2 if self._program.amplitude else values) / weights.sum())
         noise = _TAP_NOISE / self._program.dynamic_range * math.sqrt(mean)
         return dataclasses.replace(
             state, cap=cap, noise=state.noise if 0.7 * noise < state.noise < 1.4 * noise else noise

@@ -10,7 +10,12 @@ import math
 import numpy as np
 
 from lmifir.program.corridor import Corridor, size_of
-from lmifir.program.model import Program
+from lmifir.program.model import Program, Solution
+from lmifir.program.roots import rising_root
+from lmifir.trigpoly.spaces import Space
+
+_DIGITS = 1e-3
+"""Nepers to which a level is guessed; the rule itself is far less sure."""
 
 
 class Transitions:
@@ -34,21 +39,31 @@ class Transitions:
         decibels = -10 * np.log10(half[high] / jump) - 10 * np.log10(half[low] / jump)
         return float((np.maximum(decibels - 20, decibels / 3) / (14.6 * self._distance[high, low])).max(initial=0))
 
-    def level(self) -> float:
-        """The level that the program's own degree seems to reach."""
-        program = self._program
-        degree = (program.space.size - 1) / (2 if program.space.kind == "circle" else 1)
+    def level(self, guess: Solution | None = None) -> float:
+        """The level that the program's own degree seems to reach. A guess of any dimension calibrates the rule."""
+        program, degree = self._program, _degree_of(self._program.space)
+        start = max(program.floor, program.start.level if guess is None else guess.state.level)
+        if guess is not None:
+            if guess.polynomial.nodes.space.size in (1, program.space.size) or not self.degree(start):
+                return start
+            degree *= self.degree(start) / _degree_of(guess.polynomial.nodes.space)
         low, high = (
             program.floor,
-            max(program.floor, program.widened(program.start.level, 10 if program.origin is not None else 1e3)),
+            max(start, program.widened(program.start.level, 1e3 if program.origin is None else 10)),
         )
-        if program.follows_corners or math.isclose(self.degree(low), self.degree(high)):
-            return max(program.floor, program.start.level)
-        for _ in range(16):
-            middle = program.widened(low, math.sqrt(self._ratio(low, high)))
-            low, high = (middle, high) if self.degree(middle) > degree else (low, middle)
-        return low
+        at_low, at_high = degree - self.degree(low), degree - self.degree(high)
+        if program.follows_corners or math.isclose(at_low, at_high):
+            return start
+        if at_low >= 0 or at_high <= 0:
+            return low if at_low >= 0 else high
 
-    def _ratio(self, low: float, high: float) -> float:
-        origin = self._program.origin
-        return math.exp(self._program.rate * (high - low)) if origin is None else (high - origin) / (low - origin)
+        def spare_degree(nepers: float) -> float:
+            return degree - self.degree(program.widened(low, math.exp(nepers)))
+
+        origin = program.origin
+        reach = program.rate * (high - low) if origin is None else math.log((high - origin) / (low - origin))
+        return program.widened(low, math.exp(rising_root(spare_degree, (0, at_low), (reach, at_high), _DIGITS)))
+
+
+def _degree_of(space: Space) -> float:
+    return (space.size - 1) / (2 if space.seam else 1)

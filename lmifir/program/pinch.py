@@ -8,6 +8,9 @@ from lmifir._types import Floats
 from lmifir.program.corridor import Corridor, candidates
 from lmifir.program.model import Dual, Multiplier, Program, State
 
+_HIGHEST = 250.0
+"""Nepers by which the bounds are raised at most: more than any two levels of a spec are apart."""
+
 
 def _places(program: Program) -> Floats:
     return np.unique(np.r_[candidates(program), program.corners, np.ravel(program.segments)])
@@ -37,14 +40,16 @@ def crossings(program: Program, state: State, most: int = 8) -> list[Dual]:
 
 def pinch_level(program: Program, state: State, *, guided: bool = False) -> float | None:
     """The level below which the corridor is closed somewhere, if that is above the floor."""
-    corridor = Corridor(program if guided else _limits_only(program), _places(program))
-
-    def closed(level: float) -> bool:
-        return bool((_overlap(corridor, dataclasses.replace(state, level=level)) > 0).any())
-
-    low, high = program.floor, max(program.floor, 0) + 250 / program.rate
-    if not closed(low):
+    edges, limited = np.array(program.segments), program if guided else _limits_only(program)
+    is_flat = all(bound.is_constant for bound in program.bounds)
+    f = np.r_[edges.ravel(), edges.mean(axis=1)] if is_flat else _places(program)
+    low, high = program.floor, max(program.floor, 0) + _HIGHEST / program.rate
+    f = f[_overlap(Corridor(limited, f), dataclasses.replace(state, level=low)) > 0]
+    if not len(f):
         return None
+    corridor = Corridor(limited, f)
     for _ in range(60):
-        low, high = ((low + high) / 2, high) if closed((low + high) / 2) else (low, (low + high) / 2)
+        middle = (low + high) / 2
+        is_closed = (_overlap(corridor, dataclasses.replace(state, level=middle)) > 0).any()
+        low, high = (middle, high) if is_closed else (low, middle)
     return high

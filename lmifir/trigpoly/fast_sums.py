@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from lmifir._types import Floats, Ints
 from lmifir.trigpoly.multipole import TERMS, Boxes, chebyshev_terms
+from lmifir.trigpoly.points import ranges
 from lmifir.trigpoly.spaces import Space
 from lmifir.trigpoly.sums import BLOCK, inverted, scaled
 
@@ -58,7 +59,7 @@ class FastSums:
         counts = self._counts[neighbours] * (sign != 0)
         self._near_counts = counts.sum(axis=1)
         self._near_first = np.cumsum(self._near_counts) - self._near_counts
-        near = self._order[_ranges(self._first[neighbours].ravel(), counts.ravel())]
+        near = self._order[ranges(self._first[neighbours].ravel(), counts.ravel())]
         chart = self._chart(nodes[near], np.repeat(np.arange(boxes.count), self._near_counts))
         self._near, self._near_chart = np.append(near, len(nodes)), np.pad(chart, ((0, 0), (0, 1)))
 
@@ -95,7 +96,7 @@ class FastSums:
         best = np.argmin(rows.sum(axis=1) * (_ROW_LENGTHS + _ROW_OVERHEAD))
         rows, length = rows[best], _ROW_LENGTHS[best]
         index = np.full(rows.sum() * length, len(box))
-        index[_ranges((np.cumsum(rows) - rows) * length, counts)] = np.argsort(box, kind="stable")
+        index[ranges((np.cumsum(rows) - rows) * length, counts)] = np.argsort(box, kind="stable")
         return index.reshape(-1, length), np.repeat(np.arange(self._boxes.count), rows)
 
     def _blocks(self, f: Floats) -> Iterator[_Block]:
@@ -158,8 +159,3 @@ class FastSums:
         series = self._boxes.cauchy_field(moments)[self._box[self._order]]
         result[self._order] -= np.einsum("nk,kn->n", series, self._terms)
         return result[:-1]
-
-
-def _ranges(starts: Ints, counts: Ints) -> Ints:
-    """`arange(start, start + count)` for each pair, joined."""
-    return np.asarray(np.arange(counts.sum()) + np.repeat(starts - (np.cumsum(counts) - counts), counts))

@@ -51,6 +51,9 @@ class Nodes:
         """The barycentric weights, up to one factor. With one node too many they annihilate the space."""
         return self._weights[0]
 
+    def without(self, index: int) -> "Nodes":
+        return Nodes(self.space, np.delete(self.frequencies, index))
+
     def basis(self, f: Floats) -> Floats:
         """The Lagrange functions at `f`, one row a frequency."""
         rows, carrier = np.empty((len(f), len(self.frequencies))), self.space.carrier(f)

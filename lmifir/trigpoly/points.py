@@ -12,6 +12,11 @@ def chebyshev(count: int) -> Floats:
     return np.sin(np.pi / 2 * np.linspace(-1, 1, count)) if count > 1 else np.zeros(1)
 
 
+def ranges(starts: Ints, counts: Ints) -> Ints:
+    """`arange(start, start + count)` for each pair, joined."""
+    return np.asarray(np.arange(counts.sum()) + np.repeat(starts - (np.cumsum(counts) - counts), counts))
+
+
 def band_points(space: Space, band: Band, u: Floats) -> Floats:
     """Frequencies of a band for `u` in [-1, 1]; Chebyshev `u` give nodes that are well conditioned there."""
     low, high = band
