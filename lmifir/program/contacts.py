@@ -20,8 +20,8 @@ _BOTH_SIDES = np.array([[1.0], [-1.0]])
 _HUGE = 1e150
 """Errors are clipped here, so that their parabolas do not overflow."""
 _ONCE, _TWICE = 1.1, 1.003
-"""Maxima are refined once, and twice, if the scan's worst error is below this. The exchange converges quadratically, so until
-then the next step would undo more than a refinement gains."""
+"""Maxima are refined once, and twice, if the scan's errors are below this. The exchange converges quadratically,
+so until then the next step would undo more than a refinement gains."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -154,7 +154,7 @@ class Survey:
             ratio = cap / state.cap
             cap = max(marks.top, state.cap if 0.25 < ratio < 4 else state.cap * math.sqrt(ratio))
         mean = marks.passband[1] ** (2 if self._program.amplitude else 1) / 2
-        if samples is not None:
+        if samples is not None and len(samples[0]):
             values, weights = np.minimum(abs(samples[1]), cap), np.gradient(samples[0])
             mean = float(weights @ (values**2 if self._program.amplitude else values) / weights.sum())
         noise = _TAP_NOISE / self._program.dynamic_range * math.sqrt(mean)

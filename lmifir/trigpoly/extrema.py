@@ -40,6 +40,8 @@ class Scan:
     @staticmethod
     def of(nodes: Nodes, bands: Floats, corners: Floats) -> "Scan":
         """Grids that resolve any polynomial that is tame on `nodes`, for rising bands that have a width, a row each."""
+        if not len(bands):
+            return Scan(np.empty(0), np.empty(0, dtype=np.int64))
         f = nodes.frequencies
         marks = np.unique(np.concatenate([bands.ravel(), f[(f > bands[0, 0]) & (f < bands[-1, 1])]]))
         longest = (1 - nodes.space.domain[0]) / nodes.space.size

@@ -18,12 +18,13 @@ def alternating(space: Space, contacts: Contacts, error: Floats, old: int = 0) -
     The first `old` contacts are the last reference.
     """
     order = np.argsort(contacts.f, kind="stable")
-    is_old = np.logical_or.reduceat(order < old, starts := _run_starts(contacts.f[order])) if old else None
+    starts = _run_starts(contacts.f[order])
+    is_old = np.logical_or.reduceat(order < (old or len(order)), starts)
     order = order[_worst_of_runs(error[order], starts)]
     is_cyclic = space.seam > 0
     starts = _run_starts(contacts.side[order])
     kept = order[_worst_of_runs(error[order], starts)]
-    is_new = np.zeros(len(kept), dtype=bool) if is_old is None else ~np.logical_or.reduceat(is_old, starts)
+    is_new = ~np.logical_or.reduceat(is_old, starts)
     if is_cyclic and len(kept) % 2 and len(kept) > 1:
         # The first run and the last are one.
         is_new[0] = is_new[-1] = is_new[0] and is_new[-1]
