@@ -13,7 +13,8 @@ from dataclasses import dataclass
 from flint import arb, fmpq
 
 from lmifir._types import Band
-from lmifir.proof.balls import above, below, exact
+from lmifir.capacity import MAX_BANDS
+from lmifir.proof.balls import above, below, exact, precise
 from lmifir.proof.series import PLACE_ERROR
 from lmifir.proof.witness import Invisible, Place
 from lmifir.spec import Curve, Spec
@@ -93,16 +94,25 @@ def piece_at(curve: Curve, position: float) -> int:
 
 def line(curve: Curve, piece: int) -> tuple[arb, arb]:
     """Intercept and slope of a piece, over frequency or over its natural logarithm."""
-    x0, x1 = (arb(x).log() if curve.axis == "log" else arb(x) for x in curve.frequencies[piece : piece + 2])
-    y0, y1 = (arb(y) for y in curve.levels_db[piece : piece + 2])
+    return _line(curve.axis, *curve.frequencies[piece : piece + 2], *curve.levels_db[piece : piece + 2])
+
+
+@functools.lru_cache(maxsize=4 * MAX_BANDS)
+@precise
+def _line(axis: str, low: float, high: float, start_db: float, end_db: float) -> tuple[arb, arb]:
+    """Neighbouring nodes of a witness ask for the same piece of every curve."""
+    x0, x1 = (arb(x).log() if axis == "log" else arb(x) for x in (low, high))
+    y0, y1 = arb(start_db), arb(end_db)
     slope = (y1 - y0) / (x1 - x0)
     return y0 - slope * x0, slope
 
 
 def _on_curve(curve: Curve, position: arb) -> arb:
     x = position.log() if curve.axis == "log" else position
-    pieces = range(piece_at(curve, below(position)), piece_at(curve, above(position)) + 1)
-    first, *others = (intercept + slope * x for intercept, slope in (line(curve, piece) for piece in pieces))
-    for other in others:
-        first = first.union(other)
-    return first
+    low, high = (nearby, nearby) if position == (nearby := float(position)) else (below(position), above(position))
+    intercept, slope = line(curve, first := piece_at(curve, low))
+    level = intercept + slope * x
+    for piece in range(first + 1, piece_at(curve, high) + 1):
+        intercept, slope = line(curve, piece)
+        level = level.union(intercept + slope * x)
+    return level

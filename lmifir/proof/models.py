@@ -1,9 +1,9 @@
 """Taylor models in float64: `|F(s) - sum_p a_p s^p| <= error` for every `s` in [-1, 1].
 
 Every operation adds `ROUNDING` times the 1-norm of its operands to `error`. Each coefficient that it computes
-is a sum of at most `ORDER` products, or a Horner recurrence of `3 * ORDER` operations, whose absolute values
-add up to at most that norm. Its rounding error is then below `6 * ORDER` unit roundoffs times the norm, in any
-order of summation and with or without fused multiply-add (Higham, Accuracy and Stability, sections 3.1, 5.1).
+is a sum of at most `ORDER` products of at most `ORDER` factors, or a Horner recurrence of `3 * ORDER` operations,
+whose absolute values add up to at most that norm. Its rounding error is then below `6 * ORDER` unit roundoffs times the
+norm, in any order of summation and with or without fused multiply-add (Higham, Accuracy and Stability, 3.1 and 5.1).
 """
 
 import math
@@ -25,9 +25,15 @@ ROUNDING = 2.0**-44
 UNDERFLOW = 1e-290
 """Added to every error, to cover all results that underflow."""
 
-# Entries are binomial(p, j) / 2^p, exact in float64. Rows have 1-norm 1.
-_RIGHT_HALF = np.array([[math.comb(p, j) / 2**p for j in range(ORDER)] for p in range(ORDER)])
-_LEFT_HALF = _RIGHT_HALF * (-1.0) ** np.add.outer(np.arange(ORDER), np.arange(ORDER))
+QUARTERS = np.array([-3, -1, 1, 3]) / 4
+"""The centres of the quarters of [-1, 1]."""
+# Row p holds the coefficients of ((k + s) / 4)^p, each correctly rounded. Their 1-norm is at most 1.
+_ON_QUARTERS = np.array(
+    [
+        [[math.comb(p, j) * k ** max(p - j, 0) / 4**p for j in range(ORDER)] for p in range(ORDER)]
+        for k in (-3, -1, 1, 3)
+    ]
+)
 
 
 def _padded(error: Floats, norm: Floats) -> Floats:
@@ -103,12 +109,11 @@ class Models:
         moved = ROUNDING / 16 * (abs(self.coefficients) @ np.arange(ORDER))
         return Models(coefficients, _padded(self.error + moved, self.norm))
 
-    def halves(self) -> "Models":
-        """All left halves, then all right halves."""
-        error = np.tile(_padded(self.error, self.norm), 2)
-        return Models(np.vstack([self.coefficients @ _LEFT_HALF, self.coefficients @ _RIGHT_HALF]), error)
+    def quarters(self) -> "Models":
+        """All first quarters, then all second ones, and so on."""
+        return Models((self.coefficients @ _ON_QUARTERS).reshape(-1, ORDER), np.tile(self.uncertainty, 4))
 
-    @property
+    @cached_property
     def uncertainty(self) -> Floats:
         """The error, with the rounding of one more evaluation."""
         return _padded(self.error, self.norm)
@@ -123,10 +128,8 @@ class Models:
 
     def at_least(self, place: Floats) -> Floats:
         """A lower bound on each function's value at its `place`."""
-        value = np.zeros(len(place))
-        for coefficient in self.coefficients.T[::-1]:
-            value = value * place + coefficient
-        return value - self.uncertainty
+        powers = np.vander(place, ORDER, increasing=True)
+        return np.asarray((self.coefficients * powers).sum(axis=1) - self.uncertainty)
 
     def means(self) -> tuple[Floats, Floats]:
         """The mean of each function over [-1, 1], and a bound on its error."""

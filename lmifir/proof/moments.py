@@ -18,7 +18,7 @@ import numpy as np
 from flint import acb, arb, arb_mat, arb_poly, fmpq
 
 from lmifir.proof.balls import above, vector
-from lmifir.proof.cells import DOUBLED_ORDER, angles, cell_count
+from lmifir.proof.cells import DOUBLED_ORDER, ROUGH_FROM, angles, cell_count
 from lmifir.proof.doubled import EPSILON, Doubled
 from lmifir.proof.fourier import times_j, transforms
 from lmifir.proof.models import UNDERFLOW
@@ -48,7 +48,7 @@ def weighted_moments(spans: Sequence[Piece], degree: int, edge_error: arb) -> li
     for p in reversed(range(0, order, 2)):
         inputs = Doubled.of_floats(np.zeros((1, 2, cells)))
         inputs[..., list(on_cells)] = pairs[p : p + 2]
-        values, rounding = transforms(inputs)
+        values, rounding = transforms(inputs, rough=p >= ROUGH_FROM)
         errors[p : p + 2] += rounding
         values = values[..., : degree + 1]
         sums = values[:, 0] - times_j((values[:, 1] - times_j(sums * x)) * x)

@@ -12,7 +12,7 @@ import numpy as np
 from flint import arb_poly
 
 from lmifir.proof.balls import exact, nearest
-from lmifir.proof.models import ORDER, ROUNDING, Models
+from lmifir.proof.models import ORDER, QUARTERS, ROUNDING, Models
 from lmifir.proof.pieces import Piece, Pieces
 from lmifir.proof.series import Series
 from lmifir.proof.weights import weight_models
@@ -21,9 +21,9 @@ TOLERANCE = 1e-9
 """Relative width at which a maximum counts as known: 4e-9 dB."""
 _BATCH = 16_384
 """Pieces taken at once, which bounds the memory."""
-_MOST_BOXES = 8 * _BATCH
+_MOST_SPLITS = 4 * _BATCH
 _DEPTH = 50
-"""Halvings of a piece; up to here a box's centre is exact in float64."""
+"""A box is quartered until it is 2^-50 of its piece; up to here its centre is exact in float64."""
 _SHARP_WORK = 200_000
 """Sharp models in one search, times the degree: a few seconds."""
 _SHARP_BEFORE_DEEP = 8
@@ -132,19 +132,18 @@ class _Search:
                 return False
             again = again[np.argsort(-upper[again])][: self.sharp_left]
             split = np.flatnonzero(live & ~blurred & (radius > 2.0**-_DEPTH))
-            split = split[np.argsort(-upper[split])][: _MOST_BOXES // 2]
-            self.upper = max(self.upper, float(np.delete(upper, np.r_[again, split]).max(initial=-np.inf)))
+            split = split[np.argsort(-upper[split])][: _MOST_SPLITS]
+            self.upper = max(self.upper, float(np.delete(upper, np.concatenate([again, split])).max(initial=-np.inf)))
             self.sharp_left -= len(again)
             sharp = [self.function(View([_part(pieces[owner[k]], centre[k], radius[k])], True)) for k in again]
             models = [
-                Models.joined([m[split].halves(), Models.of_balls([row[j] for row in sharp])])
+                Models.joined([m[split].quarters(), Models.of_balls([row[j] for row in sharp])])
                 for j, m in enumerate(models)
             ]
-            half = radius[split] / 2
-            owner = owner[np.r_[split, split, again]]
-            centre = np.r_[centre[split] - half, centre[split] + half, centre[again]]
-            radius = np.r_[half, half, radius[again]]
-            is_sharp = np.arange(len(owner)) >= 2 * len(split)
+            owner = owner[np.concatenate([*[split] * 4, again])]
+            centre = np.concatenate([*(centre[split] + QUARTERS[:, None] * radius[split]), centre[again]])
+            radius = np.concatenate([*[radius[split] / 4] * 4, radius[again]])
+            is_sharp = np.arange(len(owner)) >= 4 * len(split)
         return True
 
     def _undecided(self, upper: Any) -> Any:

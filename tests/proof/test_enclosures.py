@@ -56,8 +56,8 @@ def test_models_of_the_weighted_power_keep_their_error_bounds(turn):
     product = series.models(boxes) * weight_models(pieces)
     assert_encloses(series.models(boxes), boxes, lambda f: power(taps, f))
     assert_encloses(product - arb(3), boxes, lambda f: weighted(f) - 3)
-    halves = [(a, (a + b) / 2) for a, b in boxes] + [((a + b) / 2, b) for a, b in boxes]
-    assert_encloses(product.halves(), halves, weighted)
+    quarters = [(a + (b - a) * k / 4, a + (b - a) * (k + 1) / 4) for k in range(4) for a, b in boxes[::2]]
+    assert_encloses(product[::2].quarters(), quarters, weighted)
     assert_encloses(Models.of_balls([series.sharp_model(b) for b in boxes[::9]]), boxes[::9], lambda f: power(taps, f))
 
 
