@@ -63,9 +63,9 @@ class FastSums:
         chart = self._chart(nodes[near], np.repeat(np.arange(boxes.count), self._near_counts))
         self._near, self._near_chart = np.append(near, len(nodes)), np.pad(chart, ((0, 0), (0, 1)))
 
-        self._logs = boxes.log_field(self._moments(np.ones(len(nodes))))
+        self._logs, exponent = boxes.log_field(self._moments(np.ones(len(nodes))))
         far = len(nodes) - self._near_counts
-        self._far_exponent = -boxes.doublings * far
+        self._far_exponent = exponent - boxes.doublings * far
         below = self._first - (counts * (neighbours < neighbours[:, 1:2])).sum(axis=1)
         self._far_sign = 1.0 - 2 * ((far - below if boxes.cyclic else below) % 2)
 
@@ -83,6 +83,14 @@ class FastSums:
             return np.array([sign * np.sin(angle), sign * np.cos(angle)])
         mirrored = np.where(edge > 0.5, (1 - f) + (1 - edge), f + edge)
         return np.asarray(np.sin(np.pi / 2 * (edge - f)) * np.sin(np.pi / 2 * mirrored))[None]
+
+    def _differences(self, of_f: Floats, of_nodes: Floats) -> Floats:
+        """`d` between two charts, by row, node and frequency."""
+        if self._boxes.cyclic:
+            return np.asarray(of_f[0, :, None] * of_nodes[1, ..., None] - of_f[1, :, None] * of_nodes[0, ..., None])
+        left, right = np.ones((*of_nodes.shape[1:], 2)), np.ones((of_f.shape[1], 2, of_f.shape[2]))
+        left[..., 1], right[:, 0] = -of_nodes[0], of_f[0]
+        return left @ right
 
     def _moments(self, charges: Floats) -> Floats:
         moments, held = np.zeros((self._boxes.count, TERMS)), self._counts > 0
@@ -110,8 +118,7 @@ class FastSums:
             slots = np.arange(max(1, self._near_counts[box].max()))
             spare = slots >= self._near_counts[box, None]
             slots = np.where(spare, -1, self._near_first[box, None] + slots)
-            rows, columns = chart[:, index][:, :, None], self._near_chart[:, slots, None]
-            d = rows[0] * columns[1] - rows[1] * columns[0] if self._boxes.cyclic else rows[0] - columns[0]
+            d = self._differences(chart[:, index], self._near_chart[:, slots])
             d[spare] = 1
             mantissa, exponent, hits = inverted(d)
             terms = chebyshev_terms(place[index]).swapaxes(0, 1)

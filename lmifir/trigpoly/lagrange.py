@@ -12,12 +12,12 @@ from functools import cached_property
 
 import numpy as np
 
-from lmifir._types import Floats
+from lmifir._types import Floats, Ints
 from lmifir.trigpoly.fast_sums import FastSums
 from lmifir.trigpoly.spaces import Space
 from lmifir.trigpoly.sums import DirectSums, products, scaled
 
-_SERIES_PAY = 320
+_SERIES_PAY = 384
 """From this many nodes on, the multipole method is faster than sums term by term."""
 _BESIDE_ZERO = 1e-12
 """A slope is divided by the carrier, so where that vanishes it is taken this far away."""
@@ -33,6 +33,10 @@ class Nodes:
     @cached_property
     def _chart(self) -> Floats:
         return self.space.chart(self.frequencies)
+
+    @cached_property
+    def _order(self) -> Ints:
+        return np.argsort(self.frequencies, kind="stable")
 
     @cached_property
     def _sums(self) -> DirectSums | FastSums:
@@ -51,18 +55,18 @@ class Nodes:
         """The barycentric weights, up to one factor. With one node too many they annihilate the space."""
         return self._weights[0]
 
-    def without(self, index: int) -> "Nodes":
-        return Nodes(self.space, np.delete(self.frequencies, index))
-
     def basis(self, f: Floats) -> Floats:
         """The Lagrange functions at `f`, one row a frequency."""
         rows, carrier = np.empty((len(f), len(self.frequencies))), self.space.carrier(f)
         for part, factor, inverse in DirectSums(self.space, self.frequencies).terms(f, self._weights[1]):
-            rows[part] = (factor * carrier[part])[:, None] * (inverse * self.weights)
+            rows[part] = (factor * carrier[part])[:, None] * (inverse.T * self.weights)
         return rows
 
     def evaluate(self, values: Floats, f: Floats) -> Floats:
-        return self._sums.evaluate(self.weights * values, f, self._weights[1]) * self.space.carrier(f)
+        node = self._order[np.searchsorted(self.frequencies[self._order[:-1]], f)]
+        result, off = values[node].astype(float), self.frequencies[node] != f
+        result[off] = self._sums.evaluate(self.weights * values, f[off], self._weights[1]) * self.space.carrier(f[off])
+        return result
 
     def integrate(self, weights: Floats, f: Floats) -> Floats:
         """`weights @ basis(f)`."""

@@ -71,15 +71,18 @@ class Boxes:
         """Each box's series of `sum charge / d` over the boxes that do not touch it."""
         return _field(self, moments, logarithmic=False)
 
-    def log_field(self, moments: Floats) -> Floats:
-        """The same of `sum charge * log2 |2 ** doublings * d|`.
+    def log_field(self, moments: Floats) -> tuple[Floats, Ints]:
+        """The same of `sum charge * log2 |2 ** doublings * d|`, and a whole number to add to each series.
 
         Sums as large as the whole charge would lose as many roundoffs. So each box's centre takes the mean charge away,
         and the field of those centres, which are a Chebyshev polynomial's zeros, comes back in closed form.
         """
         mean = moments[:, 0].mean()
         neutral = moments - mean * chebyshev_terms(np.array([0.5])).T
-        return np.asarray(_field(self, neutral, logarithmic=True) + mean * _field_of_centres(self))
+        of_centres, exponent = _field_of_centres(self)
+        series, whole = _field(self, neutral, logarithmic=True) + mean * of_centres, np.rint(mean * exponent)
+        series[:, 0] += mean * exponent - whole
+        return series, whole.astype(np.int64)
 
 
 def _field(boxes: Boxes, moments: Floats, *, logarithmic: bool) -> Floats:
@@ -108,9 +111,11 @@ def _couplings(boxes: Boxes, logarithmic: bool) -> tuple[Ints, Floats]:
 
 
 @cache
-def _field_of_centres(boxes: Boxes) -> Floats:
+def _field_of_centres(boxes: Boxes) -> tuple[Floats, Floats]:
     """The logarithmic far field of a unit charge at every centre: that of all of them, less the three nearest."""
     offsets = np.arange(-1, 2)
     near = 2**boxes.doublings * boxes.differences(offsets, np.array([0.5]))[:, :, 0]
     near[boxes.at(offsets)[1] == 0] = 1
-    return np.asarray(np.log2(abs(2 * np.sin(np.pi * (_SAMPLES - 0.5)) / near.prod(axis=1))) @ _TO_SERIES)
+    product = abs(2 * np.sin(np.pi * (_SAMPLES - 0.5)) / near.prod(axis=1))
+    exponent = np.rint(np.log2(product[:, TERMS // 2]))
+    return np.log2(product * 2 ** -exponent[:, None]) @ _TO_SERIES, exponent

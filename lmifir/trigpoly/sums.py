@@ -16,6 +16,7 @@ from lmifir.trigpoly.spaces import Space
 
 BLOCK = 60_000
 """Entries of a frequency-by-node matrix held at once; this many stay in the cache."""
+_SHORTEST_ROW = 16
 _FOLD = 16
 """Differences that are multiplied directly. Their nodes lie far apart, so only a few are tiny and none underflows."""
 _FACTORS = 1000
@@ -40,10 +41,10 @@ def products(factors: Floats) -> tuple[Floats, Ints]:
 
 
 def inverted(d: Floats) -> tuple[Floats, Ints, NDArray[np.bool_]]:
-    """Turns `d`, whose second axis runs over nodes, into `1 / d`. Returns its products, and where it met a node."""
+    """Turns `d`, whose middle axis runs over nodes, into `1 / d`. Returns its products, and where it met a node."""
     mantissa, exponent = products(d)
     if (hits := mantissa == 0).any():
-        rows = np.moveaxis(d, 1, -1)
+        rows = d.swapaxes(1, 2)
         met = rows[hits]
         mantissa[hits], exponent[hits] = products(np.where(met == 0, 1, met))
         rows[hits] = np.where(met == 0, 1, np.inf)
@@ -67,35 +68,41 @@ class DirectSums:
         return self.space.chart(self.nodes)
 
     def _blocks(self, f: Floats) -> Iterator[tuple[slice, Floats]]:
-        chart, step = self.space.chart(f), max(1, BLOCK // len(self.nodes))
+        """`d` by node and frequency, behind one more axis. Long rows of frequencies make the products fast."""
+        chart, step = self.space.chart(f), max(_SHORTEST_ROW, BLOCK // len(self.nodes))
+        # As `Space.differences`, but by a matrix product, which is faster and here just as exact.
+        upper = chart[1] < 0.5
+        left = np.vstack([np.ones(len(self.nodes)), -self._chart]).T
+        right = np.array([np.where(upper, chart[1], chart[0]), ~upper, upper])
         for start in range(0, len(f), step):
             part = slice(start, start + step)
-            yield part, self.space.differences(chart[:, part], self._chart)
+            d = self.space.differences(-self._chart, chart[:, part]) if self.space.seam else left @ right[:, part]
+            yield part, d[None]
 
     def at_nodes(self) -> tuple[Floats, Ints]:
         """Each node's product over the others."""
         mantissa, exponent = np.empty(len(self.nodes)), np.empty(len(self.nodes), dtype=np.int64)
         for part, d in self._blocks(self.nodes):
-            np.fill_diagonal(d[:, part], 1)
+            np.fill_diagonal(d[0, part], 1)
             mantissa[part], exponent[part] = products(d)
         return mantissa, exponent
 
     def terms(self, f: Floats, shift: int) -> Iterator[tuple[slice, Floats, Floats]]:
-        """Blocks of (rows, the node polynomial, 1 / d)."""
+        """Blocks of (frequencies, the node polynomial, `1 / d` with a column for each frequency)."""
         for part, d in self._blocks(f):
             mantissa, exponent, _ = inverted(d)
-            yield part, scaled(mantissa, exponent + shift), d
+            yield part, scaled(mantissa[0], exponent[0] + shift), d[0]
 
     def evaluate(self, charges: Floats, f: Floats, shift: int) -> Floats:
         """`prod d * sum charge / d` at each frequency."""
         result = np.empty(len(f))
         for part, factor, inverse in self.terms(f, shift):
-            result[part] = factor * (inverse @ charges)
+            result[part] = factor * (charges @ inverse)
         return result
 
     def integrate(self, weights: Floats, f: Floats, shift: int) -> Floats:
         """The transpose of `evaluate`."""
         result = np.zeros(len(self.nodes))
         for part, factor, inverse in self.terms(f, shift):
-            result += (weights[part] * factor) @ inverse
+            result += inverse @ (weights[part] * factor)
         return result

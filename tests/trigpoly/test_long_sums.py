@@ -24,7 +24,7 @@ def jittered(kind, size):
     return Nodes(space, rng.permutation(low + (1 - low) * (np.arange(size) + rng.uniform(0.3, 0.7, size)) / size))
 
 
-@pytest.mark.parametrize("size", [9, 319, 320, 1501])
+@pytest.mark.parametrize("size", [9, 383, 384, 1501])
 @pytest.mark.parametrize("kind", WAVES)
 def test_a_member_of_the_space_is_reproduced_everywhere(kind, size):
     if kind == "circle" and size == 9:

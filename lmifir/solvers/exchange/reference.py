@@ -87,7 +87,7 @@ class Reference:
         return int(np.argmax(abs(self.nodes.weights) * aim.margin))
 
     def polynomial(self, spare: int, values: Floats) -> Polynomial:
-        return Polynomial(self.nodes.without(spare), np.delete(values, spare))
+        return Polynomial(Nodes(self.program.space, np.delete(self.contacts.f, spare)), np.delete(values, spare))
 
     def dual(self, spare: int) -> Dual:
         f, side = self.contacts.f, self.contacts.side

@@ -65,12 +65,14 @@ def spread(program: Program, survey: Survey, state: State, levels: int = 1) -> S
 
 def _in_equilibrium(program: Program, survey: Survey, state: State, cells: Cells, levels: int) -> Start:
     """Where transitions set the error, the distribution is so near the optimum's that its error finds the level."""
-    corridor, last, nepers = Corridor(program, cells.middles), None, 0.0
+    corridor, count, last, nepers = Corridor(program, cells.middles), program.space.size + 1, None, 0.0
     for left in reversed(range(levels)):
         lower, upper = corridor.at(state)
         distribution = cells.distribution((lower + upper) / 2, width_of(lower, upper))
-        starts = [_start_on(program, survey, state, f) for f in distribution.extrema(program.space.size + 1)]
-        start = max(starts, key=lambda start: start.share)
+        sets = [f for f in (usable(program, f) for f in distribution.extrema(count)) if len(f) == count]
+        if not sets:
+            raise ArithmeticError("too few distinct frequencies to interpolate on")
+        start = max((_start_on(program, survey, state, f) for f in sets), key=lambda start: start.share)
         # The levelled error is a mean over the jumps, and the hardest one may be all that counts.
         hardest = start.share if start.share > 1 else min(start.share * np.count_nonzero(distribution.jumps), 1)
         if (
