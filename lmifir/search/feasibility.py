@@ -95,12 +95,9 @@ def has_spare_taps(decision: Decision) -> bool:
     return decision.family.is_roomy()
 
 
-def met_the_floor_or_broke_down(decision: Decision) -> bool:
-    return decision.last.status in ("floor", "breakdown") and taps_are_missing_or_wild(decision)
-
-
 def pad_fewer_taps(decision: Decision) -> None:
-    decision.candidate = decision.family.padded_design(decision.settings) or decision.candidate
+    """Far more taps than a mask needs are ill-conditioned."""
+    decision.candidate = decision.family.padded_design(decision.settings)
 
 
 def seems_infeasible(decision: Decision) -> bool:
@@ -127,7 +124,7 @@ def taps_are_missing_or_wild(decision: Decision) -> bool:
     """Wild taps have more gain in a free gap than the masks allow anywhere."""
     if decision.candidate is None:
         return not decision.seems_infeasible
-    if decision.quick or decision.candidate is not decision.last.candidate:
+    if decision.quick:
         return False
     program, solution = decision.program, decision.last.answer
     return peak_of(program, solution) > Survey(program).landmarks(dataclasses.replace(solution.state, level=0)).top
@@ -157,7 +154,6 @@ PLAN = Plan[Decision](
     after_each_solve=(
         Remedy(refute_by_the_dual, when=seems_infeasible),
         Remedy(refute_without_the_cap, when=cap_spoils_the_dual),
-        Remedy(pad_fewer_taps, when=met_the_floor_or_broke_down, once=True),
         Remedy(lower_the_cap, when=taps_are_missing_or_wild),
     ),
     at_last=(Remedy(refute_the_bands_alone, when=exchange_has_not_run),),

@@ -83,7 +83,11 @@ def _is_in_doubt(program: Program, solution: Solution | None, target: float) -> 
 
 
 def reading_of(lowering: Lowering, program: Program, target: float, starts: WarmStarts, progress: Progress) -> Reading:
-    """Whether the program seems to reach `target`. Its shortfall is in degrees by Kaiser's rule, if that applies."""
+    """Whether the program seems to reach `target`.
+
+    The shortfall is the share of the taps that Kaiser's rule says are missing, which is nearly linear in the length and
+    in the width of a transition. With no transition it is the excess of the level.
+    """
     warm = starts.applied(lowering, program)
     rough = not _is_in_doubt(program, warm.guess, target)
     level, solution = exchange_level(warm, progress, rough=rough)
@@ -98,7 +102,8 @@ def reading_of(lowering: Lowering, program: Program, target: float, starts: Warm
         # A breakdown comes from too many taps far more often than from too few.
         return Reading(level != math.inf)
     rule = Transitions(program)
-    return Reading(level <= target, rule.degree(target) - rule.degree(level) or level - target)
+    wanted = rule.degree(target)
+    return Reading(level <= target, 1 - rule.degree(level) / wanted if wanted else level - target)
 
 
 @dataclass(frozen=True)
@@ -147,7 +152,7 @@ class Family:
             lambda count: self.reading(self.lengths[count - 1], target, progress),
             len(self.lengths),
             self._count(first or wanted),
-            self.lengths.step / self.lowering.taps.step if wanted > 1 else None,
+            self.lengths.step / (wanted - 1) if wanted > 1 else None,
             slack,
         )
         return count and self.lengths[count - 1]

@@ -1,5 +1,6 @@
 """The best filter of one length, and a proven bound under it."""
 
+import dataclasses
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -52,8 +53,8 @@ def optimize(spec: Spec, numtaps: int, settings: Settings) -> Optimum | None:
     bound, evidence = _common_bound(spec, attempts)
     why_open = _why_open(best.candidate, [best, *attempts], bound)
     binding = best.evidence.binding if best.evidence else ()
-    notes = _notes(best, best.candidate, bound)
-    return Optimum(best.candidate, bound, best.gap_db, evidence, why_open, notes, binding)
+    optimum = Optimum(best.candidate, bound, best.gap_db, evidence, why_open, binding=binding)
+    return dataclasses.replace(optimum, notes=_notes(best, optimum))
 
 
 def _attempts(spec: Spec, numtaps: int, settings: Settings) -> tuple[Attempt, list[Attempt]]:
@@ -103,13 +104,13 @@ def held_by_gaps(spec: Spec, candidate: Candidate) -> str:
     )
 
 
-def _notes(best: Attempt, candidate: Candidate, bound_db: float | None) -> list[str]:
-    notes = []
-    if len(best.trials) > 1 and best.is_closed and (first := best.trials[0].engine) != candidate.engine:
+def _notes(best: Attempt, optimum: Optimum) -> list[str]:
+    notes, candidate = [], optimum.candidate
+    if len(best.trials) > 1 and optimum.is_closed and (first := best.trials[0].engine) != candidate.engine:
         notes.append(f"method {first.method} did not close the proof, so method {candidate.engine.method} ran")
     if candidate is best.nearest:
         notes.append("of the filters within the gap, this is the nearest to the ideal in least squares")
-    elif best.trivial_db == 0 and best.is_closed and (bound_db or 0) < candidate.objective_db / 2:
+    elif best.trivial_db == 0 and optimum.is_closed and (optimum.bound_db or 0) < candidate.objective_db / 2:
         notes.append(f"the objective is within the gap of {best.gap_db:g} dB, yet a far smaller one may exist")
     if len(set(best.lowering.signs)) > 1:
         notes.append('the best filter inverts some passbands against the others; polarity = "same" forbids that')

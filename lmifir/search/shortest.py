@@ -135,7 +135,7 @@ def _too_long(spec: Spec, family: Family, settings: Settings) -> SpecError | Sol
         )
     if 1 < estimate <= _HOPELESS * last:
         # Bounds that do not cross can always be met, and the longest filter shows by how much the rule is off.
-        estimate = last + TapClass(spec).step * (family.reading(last, 0, settings.progress).shortfall or 0)
+        estimate = last + (estimate - 1) * (family.reading(last, 0, settings.progress).shortfall or 0)
     needs = f"about {max(estimate, longest + 1):.0f}" if estimate > 1 else f"about {longest + 1} or more"
     return SpecError(
         f"this mask needs {needs} taps, and the search ends at {longest}: "

@@ -73,7 +73,7 @@ def test_only_the_answers_that_count_are_proven(keys, refutations):
     assert lmifir.design(Spec(fs=2, mask=masks, **keys), progress=steps.append).status == "optimal"
     assert steps.count("proving the bound") == refutations
     assert steps.count("proving the taps") == (2 if "minimize" in keys else 1)  # An edge's start is proven too.
-    assert sum(step.startswith("trying") for step in steps) <= 13  # Bisection takes 18 for the edge.
+    assert sum(step.startswith("trying") for step in steps) <= 10  # Bisection takes 18 for the edge.
 
 
 @pytest.mark.parametrize("answer", [1, 2, 777, 9999, 10_000, None])
