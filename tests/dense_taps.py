@@ -83,14 +83,17 @@ class DenseTaps:
         return cones
 
     def least_t(self, cones):
+        """NaN after a breakdown."""
         linear = [rows for kind, rows in cones if kind == "l"] + [(self.level + 0.9 * self.one)[None]]
         quadratic = [rows for kind, rows in cones if kind == "q"]
         rows = np.vstack(linear + quadratic)
         dims = {"l": sum(map(len, linear)), "q": list(map(len, quadratic)), "s": []}
-        data = map(cvxopt.matrix, (self.level[:-1], -rows[:, :-1], rows[:, -1]))
+        # Orthonormal columns, with the level apart: narrow bands leave the taps' own nearly dependent.
+        columns = scipy.linalg.orth(rows[:, :-2], 1e-10) * np.sqrt(len(rows))
+        cost = np.eye(columns.shape[1] + 1)[-1]
+        data = map(cvxopt.matrix, (cost, -np.c_[columns, rows[:, -2]], rows[:, -1]))
         answer = cvxopt.solvers.conelp(*data, dims, options={"show_progress": False, "reltol": 1e-5, "feastol": 1e-6})
-        assert answer["status"] in ("optimal", "primal infeasible"), "the dense program broke down"
-        return answer["primal objective"] if answer["status"] == "optimal" else np.inf
+        return {"optimal": answer["primal objective"], "primal infeasible": np.inf}.get(answer["status"], np.nan)
 
     def patterns(self):
         bands = sorted({mask.band for mask in self.spec.mask if mask.min_db is not None})
@@ -100,9 +103,10 @@ class DenseTaps:
 
     def room(self):
         """Positive if the sampled masks can be met with something to spare."""
-        return -min(self.least_t(self.masks(signs, True)) for signs in self.patterns())
+        return -np.min([self.least_t(self.masks(signs, True)) for signs in self.patterns()])
 
     def optimum_db(self, near_db):
         """`near_db` only scales the rows."""
         objective = self.objective(10 ** (near_db / 20))
-        return near_db + 20 * np.log10(min(self.least_t(self.masks(s, False) + objective) for s in self.patterns()))
+        least = np.min([self.least_t(self.masks(signs, False) + objective) for signs in self.patterns()])
+        return near_db + 20 * np.log10(np.maximum(least, 1e-300))

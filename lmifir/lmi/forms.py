@@ -149,7 +149,9 @@ def gram_matrices(values: Floats, bases: Sequence[Taps]) -> list[Taps]:
     """Those `Q` whose least eigenvalue is largest, by one more program with that as its only unknown."""
     frames, size = tuple(np.linalg.qr(basis)[0] for basis in bases), float(abs(values).max()) or 1.0
     shape = np.sum([(abs(frame) ** 2).sum(axis=1) for frame in frames], axis=0)
-    outcome = embedded.solve(Conic(np.ones(1), (Squares(shape[:, None], values / size, frames),)), Progress(), _ACCURACY)
+    outcome = embedded.solve(
+        Conic(np.ones(1), (Squares(shape[:, None], values / size, frames),)), Progress(), _ACCURACY
+    )
     outcome, found = outcome.nearest or outcome, []
     for basis, frame, product in zip(bases, frames, outcome.squares[0], strict=True):
         factor, unit = np.split(np.linalg.solve(frame.conj().T @ basis, frame.conj().T @ np.c_[product, frame]), 2, 1)

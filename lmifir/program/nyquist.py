@@ -7,6 +7,7 @@ in every part of the axis, the rounding of the values near 1 is then not magnifi
 
 import dataclasses
 import itertools
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -51,8 +52,9 @@ def implied_bounds(bounds: Sequence[Bound], space: Space, every: int, start: Sta
             stretches.append((stretches.pop()[0], band[1]) if is_next else band)
     for sources, stretches in found.items():
         for first, last in stretches:
-            inside = _INSIDE * (first < last)
-            band = first + inside * (first > low), last - inside * (last < high)
+            # A multiple of 1 / M is among its own aliases, or an end of the axis.
+            inside = [_INSIDE * (first < last) * (abs(math.remainder(f * every, 1)) > _INSIDE) for f in (first, last)]
+            band = first + inside[0], last - inside[1]
             yield _less_one(sources, band, space, every)
 
 

@@ -25,7 +25,7 @@ from lmifir.spec.limits import free_gaps
 MOST_UNKNOWNS = 1024
 """A step holds a dense matrix of some twenty rows for each unknown, and takes about a minute here."""
 _MARGINS = (1.0, 0.05, 30.0)
-"""Multiples of the masks' margins: the usual; less, where they cost the gap; more, where the taps failed their proof."""
+"""Multiples of the masks' margins: the usual; less, if they cost the gap; more, if the taps failed their proof."""
 _AT_FLOOR = "the objective is at the floor of what float64 taps can hold"
 _REACH_DB = 1e3
 """How far below the objective a bound is looked for."""

@@ -188,7 +188,7 @@ def solve(
         is_inside = all(errors.max(initial=0) <= most for (_, errors), most in zip(found, allowed, strict=True))
         if (is_inside or fixed is not None) and 1 / _REACH < level / frame.level < _REACH:
             is_capped = bool(np.linalg.norm(x) > frame.cap / 2)
-            return Answer(x, level, None if fixed is not None else _dual(frame, solution.duals), is_capped)
+            return Answer(x, level, None if fixed is not None else _dual(frame, solution.duals, level), is_capped)
         heads = [z[::3] for z in solution.duals[: len(samples)]]
         kept = [f[z > _IDLE * max(map(np.max, heads))] for f, z in zip(samples, heads, strict=True)]
     raise ArithmeticError(f"the complex exchange did not converge in {_ROUNDS} steps")
@@ -208,7 +208,7 @@ def _witness_nodes(frame: _Frame) -> Iterator[Floats]:
         yield f[usable][leja(space, f[usable], size[usable], space.size)]
 
 
-def _dual(frame: _Frame, duals: Sequence[Floats]) -> Dual | None:
+def _dual(frame: _Frame, duals: Sequence[Floats], level: float) -> Dual | None:
     program = frame.program
     try:
         nodes = list(_witness_nodes(frame))
@@ -221,7 +221,8 @@ def _dual(frame: _Frame, duals: Sequence[Floats]) -> Dual | None:
         rows = zip((abs(pull) / radius).tolist(), f.tolist(), (np.angle(pull) / np.pi).tolist(), strict=True)
         multipliers += [Multiplier(value, place, angle=angle) for value, place, angle in rows]
     for k, ball in enumerate(program.balls, len(program.discs)):
-        if tangent := tangent_of(np.vstack(frame.rows[k]), _stacked(frame.errors[k]), duals[k]):
+        norm = level / frame.level if ball.moves else 1.0
+        if tangent := tangent_of(np.vstack(frame.rows[k]), _stacked(frame.errors[k]), duals[k], norm):
             x, radius = frame.x + frame.turn @ tangent[1], ball.radius * (frame.level if ball.moves else 1)
             parts = (part(program.response(x, f)) for part, f in zip((np.real, np.imag), nodes, strict=False))
             anchor = tuple(np.concatenate(list(parts)).tolist())

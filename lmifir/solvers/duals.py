@@ -95,11 +95,13 @@ def _of_average(frame: Frame, average: Average, z: Floats, nodes: Floats) -> Ite
         yield Multiplier(weight / limit**2, label=average.label, anchor=tuple(frame.polynomial(y)(nodes).tolist()))
 
 
-def tangent_of(rows: Floats, constant: Floats, z: Floats) -> tuple[float, Floats] | None:
+def tangent_of(rows: Floats, constant: Floats, z: Floats, norm: float = 1.0) -> tuple[float, Floats] | None:
     """The dual `z` of a cone on `e(y) = rows @ y + constant`, as a multiple of the tangent of `|e|^2` at some `y`.
 
-    Only its inner products with the rows matter, and those `y` matches exactly. None if the cone has no weight.
+    Only its inner products with the rows matter, and those `y` matches exactly. `norm` is that of `e` at the optimum.
+    None if the cone has no weight.
     """
     if not (length := float(np.linalg.norm(z[1:]))) > _NEGLIGIBLE:
         return None
-    return length / 2, np.asarray(np.linalg.lstsq(rows, -z[1:] / length - constant, rcond=1e-12)[0], dtype=float)
+    y: Floats = np.linalg.lstsq(rows, -z[1:] * norm / length - constant, rcond=1e-12)[0].astype(float)
+    return length / (2 * norm), y

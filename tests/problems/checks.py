@@ -16,7 +16,15 @@ GAP_DB = 0.001
 """What `optimal` promises."""
 LP_ERROR_DB = 1e-4
 """HiGHS's feasibility tolerance, seen from a stopband at -40 dB."""
-SAMPLING_DB = {"peak": 0.02, "energy": 0.02, "squared_error": 0.02, "deviation": 0.002, "band_average": 0.002}
+SAMPLING_DB = {
+    "error": 0.05,
+    "least_squares": 0.02,
+    "peak": 0.02,
+    "energy": 0.02,
+    "squared_error": 0.02,
+    "deviation": 0.002,
+    "band_average": 0.002,
+}
 """What a dense program gains between samples: up to 0.2% of each ripple, at 60 samples to a ripple."""
 
 

@@ -59,3 +59,47 @@ def test_unit_gain_at_dc_with_a_monotone_passband(phase):
     goal = Minimize("peak", [(5 / 12, 1)])
     result = matched(held(Spec(fs=2, numtaps=20, phase=phase, mask=masks, slope=[slope], minimize=goal)))
     assert oracle.slopes_hold(result.taps, result.spec)
+
+
+TOUCHING = Spec(fs=2, mask=[Mask((0, 0.5), min_db=0), Mask((0.5, 1), max_db=0)])
+_C = -0.05 - 49e-9 / 4
+LEAKING = [_C, 0.1, 1 - 1e-9 + 2 * _C, 0.1, _C]
+"""Their gain is 5e-8 too low at DC, far from where the bounds meet."""
+
+
+def test_the_tolerance_does_not_reach_across_a_band():
+    result = lmifir.verify(LEAKING, TOUCHING)
+    assert result.status == "broken"
+    assert result.bands[0].worst_frequency == pytest.approx(0, abs=1e-3)
+    assert result.bands[0].margin_db == pytest.approx(20 * np.log10(sum(LEAKING)), rel=0.05)
+
+
+def test_a_margin_counts_from_the_stated_level():
+    band = lmifir.verify([1 - 1e-8], Spec(fs=2, mask=[Mask((0, 1), 0, 0)])).bands[0]
+    assert band.passed
+    assert -1e-6 < band.margin_db <= 20 * np.log10(1 - 1e-8)
+
+
+def test_a_first_certificate_that_leaned_on_the_whole_band_says_so():
+    spec = {"fs": 2, "numtaps": 5, "mask": [{"band": [0, 0.5], "min_db": 0}, {"band": [0.5, 1], "max_db": 0}]}
+    data = {
+        "status": "feasible",
+        "spec": spec,
+        "taps": LEAKING,
+        "objective_db": None,
+        "bound_db": None,
+        "witnesses": [],
+    }
+    (claim,) = lmifir.check(data | {"format": "lmifir-certificate-1"}).claims
+    assert "only with mask 1 min_db on all of [0, 0.5] loosened by 1e-06 dB" in claim
+    assert not lmifir.check(data | {"format": "lmifir-certificate-2"}).holds
+
+
+@pytest.mark.parametrize("phase", ["minimum", "linear"])
+def test_a_design_keeps_the_stated_level_away_from_the_shared_edge(phase):
+    goal = Minimize("peak", [(0.7, 1)])
+    result = lmifir.design(
+        Spec(fs=2, numtaps=15, phase=phase, mask=[*TOUCHING.mask, Mask((0, 1), max_db=3)], minimize=goal)
+    )
+    assert result.status == "optimal"
+    assert oracle.excess_db(result.taps, result.spec, (0, 0.5 - 2e-6), -1) <= 0
