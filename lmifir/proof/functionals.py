@@ -12,6 +12,9 @@ from lmifir.proof.balls import Balls, vector
 from lmifir.proof.lagrange import Lagrange
 from lmifir.proof.tapclass import Part
 
+_MOST_PENDING = 1 << 18
+"""Values that are collected before they are rewritten, which bounds the memory."""
+
 
 class Functional:
     """A sum of multiples of values and derivatives of `P`. Terms are collected, and then rewritten all at once."""
@@ -20,6 +23,7 @@ class Functional:
         self._part, self._circle, self._numtaps = part, part.kind == "circle", numtaps
         self._lagrange = Lagrange(vector(map(self._x, nodes)), deep=deep)
         self._carriers = vector(map(self._carrier, nodes))
+        self._on_nodes = vector(arb(0) for _ in nodes)
         self._on_values: list[tuple[arb, arb]] = []
         """Each `x`, with the factor on `p` there."""
         self._on_derivatives: list[tuple[arb, arb]] = []
@@ -34,6 +38,8 @@ class Functional:
 
     def add_value(self, f: arb, factor: arb) -> None:
         self._on_values.append((self._x(f), factor * self._carrier(f)))
+        if len(self._on_values) >= _MOST_PENDING:
+            self._on_nodes, self._on_values = self._on_nodes + self._spread(self._on_values), []
 
     def add_slope(self, f: arb, factor: arb, *, sign_only: bool = False) -> None:
         """Add `factor * dP/df`. With `sign_only` it is first divided by its own nonnegative common factor."""
@@ -107,7 +113,7 @@ class Functional:
             count, factors = self._on_grids.popitem()
             for f, factor in zip(_grid(count, len(factors)), factors, strict=True):
                 self.add_value(f, factor)
-        result = self._spread(self._on_values)
+        result = self._on_nodes + self._spread(self._on_values)
         if self._on_derivatives:
             # The derivative of p is again a member of the space, so it is interpolated from the nodes.
             result += self._lagrange.spread_derivatives(self._spread(self._on_derivatives))

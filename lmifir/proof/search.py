@@ -132,7 +132,7 @@ class _Search:
                 return False
             again = again[np.argsort(-upper[again])][: self.sharp_left]
             split = np.flatnonzero(live & ~blurred & (radius > 2.0**-_DEPTH))
-            split = split[np.argsort(-upper[split])][: _MOST_SPLITS]
+            split = split[np.argsort(-upper[split])][:_MOST_SPLITS]
             self.upper = max(self.upper, float(np.delete(upper, np.concatenate([again, split])).max(initial=-np.inf)))
             self.sharp_left -= len(again)
             sharp = [self.function(View([_part(pieces[owner[k]], centre[k], radius[k])], True)) for k in again]

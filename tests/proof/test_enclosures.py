@@ -72,7 +72,8 @@ def test_balls_become_floats_outwards():
 
 @precise
 @pytest.mark.parametrize(("kind", "numtaps"), [("real", 1), ("real", 6), ("complex", 5), ("linear", 7), ("linear", 8)])
-def test_a_functional_keeps_its_value_when_written_at_the_nodes(kind, numtaps):
+def test_a_functional_keeps_its_value_when_written_at_the_nodes(kind, numtaps, monkeypatch):
+    monkeypatch.setattr("lmifir.proof.functionals._MOST_PENDING", 4)
     rng = np.random.default_rng(numtaps)
     taps = rng.normal(size=numtaps) + (1j * rng.normal(size=numtaps) if kind == "complex" else 0)
     spec = Spec(fs=2, max_energy_db=0, complex_taps=kind == "complex", phase=kind if kind == "linear" else "minimum")

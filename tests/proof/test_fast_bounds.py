@@ -7,11 +7,14 @@ from flint import arb
 from lmifir import Mask, Minimize, Spec, design
 from lmifir.proof import cauchy, farkas
 from lmifir.proof.balls import exact, precise, vector
+from lmifir.proof.bounds import Bound, Bounds
 from lmifir.proof.doubled import EPSILON, Doubled
 from lmifir.proof.farkas import Contradiction
 from lmifir.proof.lagrange import Lagrange
 from lmifir.proof.pairwise import Points, products_in_balls, sums_in_balls
+from lmifir.proof.values import Values
 from lmifir.proof.witness import Row, Witness
+from lmifir.spec.limits import Limit
 
 NODES = {
     "even": lambda rng, n: np.linspace(0, 1, n),
@@ -97,6 +100,35 @@ def test_a_bound_is_the_one_in_balls_to_the_last_bit(keys, small_groups):
         low, high = (middle, high) if deep.holds(middle) else (low, middle)
     assert (fast.holds(low), fast.holds(high)) == (True, False)
     assert "_in_balls" not in vars(fast)
+
+
+@precise
+def test_values_in_arrays_add_up_as_they_do_one_by_one():
+    rng, factors = np.random.default_rng(2), {"a": 0.5, "b": 3.0}
+
+    def side(sign):
+        labels = rng.permutation(["a", "b"])[: rng.integers(1, 3)]
+        return [Bound(Limit(k, (), sign), arb(sign * rng.uniform()), shift=arb(rng.normal() / 9)) for k in labels]
+
+    def most(multiplier, bounds):
+        own = bounds.upper if multiplier > 0 else bounds.lower
+        ways = [multiplier * float(bound.shift + bound.scale * factors[bound.limit.label]) for bound in own]
+        return min(
+            ways + [multiplier + sum(most(-multiplier, alias) for alias in bounds.aliases)] * bool(bounds.aliases)
+        )
+
+    def total(values):
+        return sum(term for _, term in Values(values).terms(lambda bound: arb(factors[bound.limit.label])))
+
+    places = [Bounds(side(-1), side(1), [Bounds(side(-1), side(1)) for _ in range(k % 3)]) for k in range(60)]
+    values = [(rng.normal(), places[k]) for k in rng.integers(0, 60, 200)]
+    assert float(total((arb(m), bounds) for m, bounds in values)) == pytest.approx(sum(most(*v) for v in values), 1e-13)
+    unsure = total([(arb(0.25, 1), places[0])])
+    assert all(unsure.contains(arb(most(end, places[0]))) for end in (-0.74, 1.24))
+    floor_only = Bounds(places[0].lower, [])
+    assert total([(arb(-1), floor_only)]).is_finite()
+    assert total([(arb(1), floor_only)]) > 1e300
+    assert total([(arb(-1, 2), floor_only)]).is_nan()
 
 
 def test_nodes_too_close_for_pairs_fall_back_to_balls(monkeypatch):

@@ -9,7 +9,7 @@ from scipy import signal
 from lmifir import Curve, Mask, Minimize, Spec, verify
 from lmifir.proof import series as series_module
 from lmifir.proof.axis import Axis
-from lmifir.proof.balls import exact, precise
+from lmifir.proof.balls import exact, nearest, precise
 from lmifir.proof.cells import in_balls, in_doubled
 from lmifir.proof.desired import Target
 from lmifir.proof.deviations import Advanced
@@ -88,9 +88,9 @@ def test_pieces_are_the_cut_boxes_in_both_coordinates():
     assert [piece.box for piece in pieces] == [part for box in boxes for part in series.cut(box)]
     for k, piece in enumerate(pieces):
         low, high = boxes[pieces.span[k]]
-        assert pieces.width[k] == float(piece.box[1] - piece.box[0])
+        assert pieces.width[k] == nearest(piece.box[1] - piece.box[0])
         for end, in_cell, in_span in zip(piece.box, pieces.in_cell[k], pieces.in_span[k], strict=True):
-            assert in_cell == float(end * series.cells - 2 * int(pieces.cell[k]))
+            assert in_cell == nearest(end * series.cells - 2 * int(pieces.cell[k]))
             assert abs(exact(in_span) * (high - low) - (2 * end - low - high)) <= (high - low) * 7 / 2**53
 
 
