@@ -13,10 +13,15 @@ _AVERAGES_GAP_DB = 0.2
 """The last tenth of a decibel on band averages is bought with deep combs that the averages do not see."""
 _time_limit = click.option("--time-limit", type=float, metavar="SECONDS", help="Give up after this long.")
 _design_options = stacked(
-    click.option("-o", "--output", metavar="TAPS", help="Write .txt, .csv, .json, .npy, .mat, .wav, .coe or .h."),
+    click.option(
+        "-o", "--output", metavar="TAPS", help="Write taps: .txt, .json, .npy, .mat, .wav, .h, .vhd, .sv and more."
+    ),
     click.option("--bits", type=int, help="Write fixed-point words of this length."),
     click.option("--fraction-bits", type=int, help="Their bits after the point."),
     click.option("--name", help="The array's name, in a format that has one."),
+    click.option("--format", metavar="[cmsis]", help="Write C for CMSIS-DSP, last tap first."),
+    click.option("--sample-format", metavar="[float32|float64]", help="The type of a raw file. Default: float32."),
+    click.option("--decimation", type=int, metavar="[1|2|4]", help="The rate change in an AD9361 .ftr file."),
     click.option("--certificate", metavar="FILE", help="Write the proof as JSON."),
     plot_options,
     click.option("--method", default="auto", metavar="[auto|gram|kyp|sampled|exchange]", help="Default: auto."),

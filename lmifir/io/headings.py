@@ -36,17 +36,21 @@ def names_of(table: Table, text: str, *, has_index: bool) -> list[str]:
     if len(numbered) == width:
         return [numbered[at] for at in sorted(numbered)]
     units: list[str] = []
+    has_index &= table.separator == " "
     for count, line in enumerate(reversed(lines)):
         splits = splits_of(line, table.separator)
         is_row = table.separator != " " and table.separator[0] in line.text
         if not units and (units := _units(splits, width, is_row)):
             continue
         is_next = count == bool(units)
-        if has_index and table.separator == " ":
-            splits = [["", *names] for names in splits if names and not _is_counter(names[0])] + splits
         fitting = [names for names in splits if len(names) == width]
+        if has_index:
+            fitting += [["", *names] for names in splits if len(names) == width - 1 and not _is_counter(names[0])]
         for names in fitting[:1] or [names for names in splits if _may_differ(names, line, is_row)][:1]:
             if _is_heading(names, is_next=is_next, is_row=is_row and not line.is_comment, has_units=bool(units)):
+                is_frequency = quantity_of(names[0]).role is Role.FREQUENCY and all(x[0] for x in fitting)
+                if has_index and len(splits) > 1 and not (_is_counter(names[0]) or is_frequency):
+                    _refuse(line, "may or may not name the first column, which counts the rows")
                 merged = zip_longest(names, units, fillvalue="")
                 return [f"{name} ({unit})".lstrip() if unit else name for name, unit in merged]
     for count, line in enumerate(reversed(lines)):

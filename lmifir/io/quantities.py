@@ -21,7 +21,7 @@ _NEVER_A_LEVEL = r"phases?|fase|phi|arg|coh\w*|delay|gd|(?:re|im)(?:s\d\d)?|real
 _ROLES = {
     Role.FREQUENCY: r"f|omega|rpm|fr[eé]?qs?|fr[eé]k?[cqv]?[uw]?[eê]n\w*|частота|频率|周波数",
     Role.LEVEL: r"levels?|spl|gain|mag|magnitude|amp|ampl|amplitude|response|raw|power|pressure|limit|pegel|s\d\d",
-    Role.COUNTER: r"index|idx|n|no|nr|num|number|#|k|i|id|row|bin|band|points?|unnamed",
+    Role.COUNTER: r"index|idx|n|no|nr|num|number|#|k|i|id|row|bin|band|points?|pt|item|step|seq|unnamed",
     Role.OTHER: rf"{_NEVER_A_LEVEL}|ang|angle|winkel|azimuth|time|zeit|t|samples?|period|wavelength|impedance|"
     r"resistance|reactance|voltage|current|v?swr|temp|temperature",
 }

@@ -88,13 +88,12 @@ def _from_table(text: str, column: object, *, has_phase: bool) -> tuple[Floats, 
         raise SpecError("it has no rows of numbers: each row needs a frequency, then a level in dB")
     if len(table.rows) > MAX_CURVE_POINTS:
         raise SpecError(f"it has {len(table.rows)} rows and the limit is {MAX_CURVE_POINTS}: thin it")
-    width = len(trimmed(table.rows[0].cells))
-    steps = [_steps(table.rows, at) for at in range(min(width, _MOST_COLUMNS))]
+    first = trimmed(table.rows[0].cells)
+    steps = [_steps(table.rows, at) for at in range(min(len(first), _MOST_COLUMNS))]
     counters = {at for at, step in enumerate(steps) if (step == 1).all()}
-    rising = [at for at, step in enumerate(steps) if (step > 0).all() or (step < 0).all()]
-    has_index = width > 2 and 0 in counters and len(rising) > 1
+    has_index = len(first) > 2 and 0 in counters and first[0] in ("0", "1") and any((s > 0).all() for s in steps[1:])
     names = names_of(table, text, has_index=has_index)
-    _check_width(table, names, has_index, could_shift=1 in rising)
+    _check_width(table, names, has_index, could_shift=any(abs(np.sign(s).sum()) == len(s) for s in steps[1:2]))
     rows = rectangular(table.rows, len(names))
     filled = [at for at in range(len(rows[0].cells)) if any(row.cells[at] for row in rows)]
     if not filled:
@@ -103,7 +102,7 @@ def _from_table(text: str, column: object, *, has_phase: bool) -> tuple[Floats, 
         _refuse_split_decimals(rows, filled[-1])
     numeric = [at for at in filled if has_number(row.cells[at] for row in rows)]
     found = {at: quantity_of("".join(names[at : at + 1])) for at in filled[:_MOST_COLUMNS]}
-    # A column of words is left out, unless it is named as one that is needed: then its cells are damaged.
+    # A named column of words is left out, unless it is needed: then its cells are damaged.
     columns = {
         at: q for at, q in found.items() if at in numeric or not names or len(numeric) < 2 or q.role is Role.FREQUENCY
     }
@@ -116,11 +115,12 @@ def _from_table(text: str, column: object, *, has_phase: bool) -> tuple[Floats, 
 
 
 def _steps(rows: list[Row], at: int) -> Floats:
-    """From each of the first rows to the next, in one column. NaN where there are no two numbers."""
-    cells = ["".join(row.cells[at : at + 1]) for row in rows[:_ENOUGH_ROWS]]
+    """The rise a row in one column, between rows spread over the table. NaN where there are no two numbers."""
+    stride = len(rows) // _ENOUGH_ROWS + 1
+    cells = ["".join(row.cells[at : at + 1]) for row in rows[::stride]]
     values = [float(re.sub("[dD]", "e", cell.replace(",", "."))) if is_number(cell) else np.nan for cell in cells]
     with np.errstate(all="ignore"):
-        return np.diff(values) if len(values) > 1 else np.array([np.nan])
+        return np.diff(values) / stride if len(values) > 1 else np.array([np.nan])
 
 
 def _check_width(table: Table, names: list[str], has_index: bool, *, could_shift: bool) -> None:
@@ -131,7 +131,7 @@ def _check_width(table: Table, names: list[str], has_index: bool, *, could_shift
             f"line {line} has {len(cells)} values under a heading of {len(names)}: name "
             "every column, and if commas are decimal marks, separate with semicolons"
         )
-    if not names and has_index and could_shift and cells[0] in ("0", "1") and len(table.rows) > 2:
+    if not names and has_index and could_shift and len(table.rows) > 2:
         raise SpecError(f"line {line}: the first column may count the rows: add a heading that names each column")
 
 

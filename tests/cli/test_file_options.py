@@ -28,3 +28,40 @@ def test_verify_warns_of_digits_that_it_cannot_keep(lmifir):
     run = lmifir("verify long.txt loose.toml --json")
     assert run.code == 0 and "more digits than a float64" in run.err
     assert any("long.txt" in warning for warning in run.json["warnings"])
+
+
+@pytest.mark.parametrize(
+    ("name", "writing", "reading", "mark"),
+    [
+        ("t.h", "--format cmsis", "", b"arm_fir_init_f32"),
+        ("t.c", "--format cmsis --bits 16", "", b"arm_fir_init_q15"),
+        ("t.raw", "--sample-format float64", "--sample-format float64", b""),
+        ("t.ftr", "--decimation 4", "", b"DEC 4"),
+        ("t.vhd", "--bits 12", "", b"signed(11 downto 0)"),
+    ],
+)
+def test_what_design_writes_for_hardware_passes_verify(lmifir, name, writing, reading, mark):
+    Path("five.toml").write_text("numtaps = 5\n" + Path("loose.toml").read_text())
+    assert lmifir(f"design five.toml -o {name} {writing}").code == 0
+    assert mark in Path(name).read_bytes()
+    assert lmifir(f"verify {name} five.toml {reading}").code == 0
+
+
+def test_a_format_needs_a_file(lmifir):
+    run = lmifir("design lowpass.toml --format cmsis")
+    assert run.code == 2 and "--format" in run.err
+
+
+def test_reports_say_which_columns_were_taken(lmifir):
+    for name, level in (("room.txt", "Left"), ("house.txt", "Goal")):
+        Path(name).write_text(f"Frequency (kHz)  Phase (deg)  {level} (dB)\n0.01 5 3\n4 6 1\n")
+    note = "{}: column 'Frequency (kHz)' was read as the frequency in kHz, and column '{} (dB)' as the level in dB"
+    room, house = note.format("room.txt", "Left"), note.format("house.txt", "Goal")
+    run = lmifir("equalize room.txt --target house.txt --smoothing 3 --fs 8000 --numtaps 4")
+    assert room in run.out and house in run.out
+    mask = '[[mask]]\nband = [100, 3000]\nmax_db = "room.txt"\n'
+    Path("curve.toml").write_text("numtaps = 5\n" + Path("loose.toml").read_text() + mask)
+    for command in ("design curve.toml --certificate proof.json", "verify hann.txt curve.toml"):
+        assert room in lmifir(command).out
+        assert room in lmifir(f"{command} --json").json["notes"]
+    assert "was read" not in Path("proof.json").read_text()

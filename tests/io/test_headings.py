@@ -108,6 +108,8 @@ def test_headings_that_are_understood(saved, heading, columns, hertz):
         ("# The levels are given in volts\nFrequency Level", "fl", "line 1 names the unit 'volts'"),
         ("Frequency Phase Left ear Right ear", "fpll", "line 1 seems to name the columns"),
         ("Frequency (Hz) Level (dB)", "bfl", "3 values under a heading of 2"),
+        ("Frequency Left ear", "ifl", "may or may not name the first column"),
+        ("Left ear Frequency THD\n- (V) (Hz) (%)", "ilfp", "may or may not name the first column"),
         ("", "ifl", "count the rows"),
     ],
 )
@@ -120,6 +122,11 @@ def test_each_curve_has_its_own_frequencies(saved):
     path = saved(under("Freq (Hz),Left (dB),Freq (kHz),Right (dB)", "bpfl", ","))
     assert read_response(path, column="right").frequencies == (1e5, 1e6, 1e7)
     assert read_response(path, column="left").frequencies == (20, 30, 40)
+
+
+def test_frequencies_that_rise_by_one_are_no_index(saved):
+    curve = read_response(saved("Frequency (MHz) Gain (dB) Phase\n1 30 5\n2 20 6\n3 10 7\n"))
+    assert (curve.frequencies, curve.levels_db) == ((1e6, 2e6, 3e6), (30, 20, 10))
 
 
 def test_a_unit_in_a_cell_overrides_the_heading(saved):
