@@ -14,9 +14,12 @@ from lmifir.io.table import Line, Table, trimmed
 _MOST_LINES = 64
 """Above the data, that may be part of the heading."""
 
+_LONGEST_SETTING = 400
 _SETTING = re.compile(
-    r"(?<!Unnamed)[:=]\s*+[-+.]?\d|^(?!\W*+[Ff](?:req\w*)?\b)[^,;\t]*+[,;\t] *+[-+.\d]++(?:[,;\t] *+\w*+)?$"
+    rf"^(?!.*?(?i:hz)\W++\w[^:=]*+[:=])(?:{BRACKETS}|[^,;\t:=])*+(?<!Unnamed)[:=]\s*+[-+.]?\d"
+    r"|^(?!\W*+[Ff](?:req\w*)?\b)[^,;\t]*+[,;\t] *+[-+.\d]++(?:[,;\t] *+\w*+)?$"
 )
+"""A first cell such as `Level: 75 dB`, unless a frequency's name comes before it, or a row such as `Points,401`."""
 _SAYS_SOMETHING = re.compile(r"\w|.[%°]")
 _NUMBERED = re.compile(r"(?i)\W*+col(?:umn)?\.? *+#?(\d{1,3})\b[\s:=.)-]*+(?:is )?(\S.*)")
 _PROSE = re.compile(r"\b(?:is|are|was|were|the|for|from|with|by|and|vs|versus)\b")
@@ -35,6 +38,11 @@ def names_of(table: Table, text: str, *, has_index: bool) -> list[str]:
     numbered = {int(found[1]): found[2] for line in lines if (found := _NUMBERED.match(line.text))}
     if len(numbered) == width:
         return [numbered[at] for at in sorted(numbered)]
+    if len(lines) > 1 and lines[-1].text[0] == "%" and not lines[-2].is_comment:  # The first of the units?
+        uncommented = lines[-1]._replace(is_comment=False)
+        has_names = width in map(len, splits_of(lines[-2], table.separator))
+        if has_names and _units(splits_of(uncommented, table.separator), width, is_row=False):
+            lines[-1] = uncommented
     units: list[str] = []
     has_index &= table.separator == " "
     for count, line in enumerate(reversed(lines)):
@@ -48,7 +56,7 @@ def names_of(table: Table, text: str, *, has_index: bool) -> list[str]:
             fitting += [["", *names] for names in splits if len(names) == width - 1 and not _is_counter(names[0])]
         for names in fitting[:1] or [names for names in splits if _may_differ(names, line, is_row)][:1]:
             if _is_heading(names, is_next=is_next, is_row=is_row and not line.is_comment, has_units=bool(units)):
-                is_frequency = quantity_of(names[0]).role is Role.FREQUENCY and all(x[0] for x in fitting)
+                is_frequency = quantity_of(names[0]).role is Role.FREQUENCY and names == splits[0]
                 if has_index and len(splits) > 1 and not (_is_counter(names[0]) or is_frequency):
                     _refuse(line, "may or may not name the first column, which counts the rows")
                 merged = zip_longest(names, units, fillvalue="")
@@ -65,7 +73,9 @@ def _lines(table: Table, text: str) -> Iterator[Line]:
     for line in table.preamble[-_MOST_LINES:]:
         whole = raw[line.number - 1].strip(" ")
         is_cut = whole.startswith(line.text) and not re.search(r" (?:#|//|;) [a-z]{2}", whole)
-        if _NUMBERED.match(line.text) or (_SAYS_SOMETHING.search(line.text) and not _SETTING.search(line.text)):
+        if _NUMBERED.match(line.text) or (
+            _SAYS_SOMETHING.search(line.text) and not _SETTING.match(line.text[:_LONGEST_SETTING])
+        ):
             yield line._replace(text=whole) if is_cut else line
 
 

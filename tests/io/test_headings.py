@@ -66,6 +66,9 @@ def test_the_stored_files_that_hold_no_level(name, cause, column):
         ("No Frequency Phase Level\n- kHz deg dB", "ifpl", 1e3),
         ("Frequency Level\n[GHz] [dBm]", "fl", 1e9),
         ("Frequency (kHz) Level (dB)\n--------------- ----------", "fl", 1e3),
+        ("Frequency (kHz),Gain Vcc=3.3", "fl", 1e3),
+        ("Freq(kHz) Gain(dB,ref=1)", "fl", 1e3),
+        ("Gain (dB, ref=1);Freq (kHz)", "lf", 1e3),
         ("MHz dB", "fl", 1e6),
         ("Frequency (rad/s) Magnitude (dB)", "fl", 1 / math.tau),
         ("Frequency (kc/s) PSD (dBm/Hz)", "fl", 1e3),
@@ -110,6 +113,8 @@ def test_headings_that_are_understood(saved, heading, columns, hertz):
         ("Frequency (Hz) Level (dB)", "bfl", "3 values under a heading of 2"),
         ("Frequency Left ear", "ifl", "may or may not name the first column"),
         ("Left ear Frequency THD\n- (V) (Hz) (%)", "ilfp", "may or may not name the first column"),
+        ("Level Frequency\n% Hz", "lf", "not in dB but in '%'"),
+        ("Freq (Hz) Gain (dB) Coherence Phase angle", "iflpp", "may or may not name the first column"),
         ("", "ifl", "count the rows"),
     ],
 )
