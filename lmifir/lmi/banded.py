@@ -12,7 +12,7 @@ from lmifir._types import Floats, Ints, Taps
 from lmifir.lmi.conditions import Condition
 from lmifir.lmi.doubles import Double
 from lmifir.lmi.grids import DENSITY, samples_of
-from lmifir.lmi.parts import Encoding, Part, Reading
+from lmifir.lmi.parts import ROUNDING_REACH, Encoding, Part, Reading
 from lmifir.program.conic import Squares
 from lmifir.proof.balls import precise
 from lmifir.proof.semidefinite import cut_at, enclosure
@@ -26,8 +26,7 @@ _LEVEL = 16.0
 _RESOLUTION = 1e-2
 """Of a proven violation, over its tolerance."""
 _ROUNDING_SHARE = 0.05
-_ROUNDING_REACH = 1e-13
-"""Rounding excuses at most this share of the slack, or this much in the model's own units: huge taps excuse nothing."""
+"""Rounding excuses at most this share of the slack, or `ROUNDING_REACH`: huge taps excuse nothing."""
 
 
 class Banded(Part):
@@ -67,7 +66,7 @@ class Samples(Reading):
         share, rounding, zero = part.tolerances(x, units)
         self._zero, own = zero, self._magnitudes + zero
         self.scales = np.outer(np.minimum(self._envelope(own), 1), own)
-        rounding = np.minimum(rounding, np.maximum(_ROUNDING_SHARE * self.scales, _ROUNDING_REACH * units))
+        rounding = np.minimum(rounding, np.maximum(_ROUNDING_SHARE * self.scales, ROUNDING_REACH * units))
         self.tolerances = share * self.scales + rounding + zero
 
     def _envelope(self, sizes: Floats) -> Floats:
@@ -163,8 +162,5 @@ class Samples(Reading):
         def rows(points: Double) -> Floats:
             return along(np.moveaxis(_divided(np.moveaxis(part.values(u, points), -1, 0), diagonals), 0, -1), rays)
 
-        def masses(duals: Floats) -> Floats:
-            per_row = (duals.reshape(len(u), -1) @ abs(rays) ** 2 / diagonals).sum(axis=0)
-            return np.bincount(self._groups, per_row).astype(float)
-
-        return Encoding(rows, lambda a, b: Squares(a, b, matrix_bases(bases, rays)), masses, sizes * envelope.max())
+        raising = (abs(rays) ** 2 / diagonals[:, None]).reshape(-1, condition.order) @ np.eye(part.count)[self._groups]
+        return Encoding(rows, lambda a, b: Squares(a, b, matrix_bases(bases, rays)), raising, sizes * envelope.max())

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.optimize import nnls
 
-from lmifir._types import Floats, Taps
+from lmifir._types import Floats, Ints, Taps
 from lmifir.errors import SolverError, SpecError
 from lmifir.factor.nodal import minimum_phase_taps
 from lmifir.lmi.banded import Banded, Samples
@@ -84,22 +84,32 @@ class Finding:
         """Frequencies over multipliers: the masses at the slack's zeros that pull as the solver's duals do."""
         if self.duals is None:
             raise SpecError("the multipliers come from lmi.solve, and the variables do not have its values")
-        part, samples, pull = self.part, self._samples, self.duals.pull
-        u, _, nearest = samples.dips
-        if not samples.scales.max() > samples.tolerances.max():
-            u, nearest = part.u, np.arange(len(part.u))
+        if not np.linalg.norm(self.duals.pull) > _NEGLIGIBLE * self.duals.slope > 0:
+            return np.zeros((2, 0))
+        u, _, nearest = self._samples.dips
+        found, miss = self._masses(u, nearest, self.duals)
+        if miss > _TOUCHING * np.linalg.norm(self.duals.pull):
+            # The slack is zero on a whole stretch, where the dips are only its noise.
+            every = np.arange(len(self.part.u))
+            found = self._masses(np.r_[u, self.part.u], np.r_[nearest, every], self.duals)[0]
+        return found
+
+    def _masses(self, u: Floats, nearest: Ints, duals: Duals) -> tuple[Floats, float]:
+        """`binding` among the points `u`, and how much of the pull is left over."""
+        part, samples = self.part, self._samples
         roots = np.sqrt((samples.scales + samples.tolerances / _TOUCHING)[nearest][:, part.condition.groups])
         values, vectors = np.linalg.eigh(part.values(u, self.x[:, None])[..., 0] / roots[:, None] / roots[:, :, None])
-        places, which = np.nonzero(values < _TOUCHING)
-        if not len(places) or not np.linalg.norm(pull) > _NEGLIGIBLE * self.duals.slope > 0:
-            return np.zeros((2, 0))
+        # A slack that is zero throughout has no size to compare its dips with.
+        places, which = np.nonzero(values <= (_TOUCHING if values.min() < _TOUCHING else 1))
+        if not len(places):
+            return np.zeros((2, 0)), np.inf
         rays = vectors[places, :, which] / roots[places]
         rays /= np.linalg.norm(rays, axis=1, keepdims=True)
-        rows = np.einsum("ki,kijc,kj->ck", rays.conj(), part.values(u[places], self.duals.basis), rays).real
+        rows = np.einsum("ki,kijc,kj->ck", rays.conj(), part.values(u[places], duals.basis), rays).real
         lengths = np.linalg.norm(rows, axis=0) + 1e-300
-        shares = nnls(rows / lengths, pull / self.duals.slope, maxiter=30 * len(places) + 100)[0]
-        masses = np.bincount(places, shares * (shares > _NEGLIGIBLE) * self.duals.slope / lengths, len(u))
-        return np.array([np.pi * part.frequencies(u), masses])[:, masses > 0]
+        shares, miss = nnls(rows / lengths, duals.pull / duals.slope, maxiter=30 * len(places) + 100)
+        masses = np.bincount(places, shares * (shares > _NEGLIGIBLE) * duals.slope / lengths, len(u))
+        return np.array([np.pi * part.frequencies(u), masses])[:, masses > 0], float(miss * duals.slope)
 
     def factor(self) -> Taps:
         part, condition, samples = self.part, self.part.condition, self._samples

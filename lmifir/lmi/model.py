@@ -1,4 +1,4 @@
-"""A PICOS problem and lmifir's conditions, read into arrays. PICOS turns norms and quadratics into cones."""
+"""A PICOS problem and lmifir's conditions, read into arrays."""
 
 import dataclasses
 from collections.abc import Sequence
@@ -8,32 +8,22 @@ from typing import Any
 
 import numpy as np
 import picos
-from picos import constraints as kinds
 from picos.expressions import CONTINUOUS_VARTYPES, AffineExpression
-from picos.modeling.footprint import Specification
-from picos.modeling.strategy import NoStrategyFound
 
 from lmifir._types import Floats
 from lmifir.errors import SpecError
 from lmifir.lmi.banded import Banded
 from lmifir.lmi.conditions import Condition
-from lmifir.lmi.ordinary import Ball, Matrix, Ordinary, Product, Row, Shape
+from lmifir.lmi.lowering import Cone, NotConicError, cones_of
+from lmifir.lmi.ordinary import Matrix, Ordinary, Row, Shape
 from lmifir.lmi.parts import Part
 from lmifir.lmi.unknowns import Unknowns
+from lmifir.solvers.lemmas import unique_name
 
-MOST_EQUATIONS = 12_000
-"""Of one semidefinite constraint, whose normal matrix is then 1.2 GB."""
-_CONIC = Specification(
-    objectives=[AffineExpression],
-    variables=CONTINUOUS_VARTYPES,
-    constraints=[
-        kinds.DummyConstraint,
-        kinds.AffineConstraint,
-        kinds.SOCConstraint,
-        kinds.RSOCConstraint,
-        kinds.LMIConstraint,
-    ],
-)
+MOST_EQUATIONS = 14_000
+"""Of one semidefinite constraint, whose normal matrix is then 1.6 GB."""
+_SKEW = 1e-9
+"""A skew part of an LMI up to this share of its entries is rounding."""
 _TAKEN = "lmi.solve takes linear, second-order-cone, convex quadratic and semidefinite terms in continuous variables"
 
 
@@ -69,61 +59,60 @@ class Model:
 
 def read(problem: Any, constraints: Sequence[Any], conditions: Sequence[Condition]) -> Model:
     """Of the problem, only the objective and the given `constraints` count. Raises SpecError for what is not taken."""
+    for condition in conditions:
+        rays = condition.order**2 if condition.is_complex else condition.order * (condition.order + 1) // 2
+        if (count := rays * (1 if condition.is_point else condition.chart.degree + 1)) > MOST_EQUATIONS:
+            raise SpecError(f"an inequality of {condition.order} rows needs {count} equations, over {MOST_EQUATIONS}")
     direction, function = problem.objective.normalized
     variables = [variable for condition in conditions for variable in condition.variables]
     variables += Unknowns.of(function, *constraints).variables
-    for variable in variables:
+    objective, lowered = _objective(direction, function.refined)
+    lowered += [cone for constraint in constraints for cone in _lowered(constraint)]
+    unknowns = Unknowns([*variables, *Unknowns.of(objective, *(e for c in lowered for e in c.expressions)).variables])
+    for variable in unknowns.variables:
         if not isinstance(variable, CONTINUOUS_VARTYPES):
             raise SpecError(f"the variable {variable.name} is not continuous: {_TAKEN}")
-    if (conic := _conic(direction, function, constraints)) is None:
-        _refuse(direction, function, constraints)
-    unknowns = Unknowns([*variables, *conic.variables.values()])
-    direction, function = conic.objective.normalized
-
-    def rows(*expressions: Any) -> Floats:
-        return np.vstack([unknowns.array(e).reshape(len(e), -1) for e in expressions])
-
-    equalities, alike, cones = [np.zeros((0, unknowns.size + 1))], dict[Shape, list[Floats]](), []
-    bounds = [variable.bound_constraint for variable in unknowns.variables]
-    for constraint in [*conic.constraints.values(), *(bound for bound in bounds if bound is not None)]:
-        if isinstance(constraint, kinds.AffineConstraint):
-            entries = rows(constraint.greater - constraint.smaller)
-            (equalities if constraint.is_equality() else alike.setdefault(Row(1), [])).append(entries)
-        elif isinstance(constraint, kinds.SOCConstraint):
-            alike.setdefault(Ball(len(constraint.ne) + 1), []).append(rows(constraint.ub, constraint.ne))
-        elif isinstance(constraint, kinds.RSOCConstraint):
-            entries = rows(constraint.ub1, constraint.ub2, constraint.ne)
-            alike.setdefault(Product(len(entries)), []).append(entries)
-        elif isinstance(constraint, kinds.LMIConstraint):
-            cones.append(_matrix(unknowns.array(constraint.psd), constraint))
-    cones += [(shape, np.vstack(parts).reshape(-1, shape.size, unknowns.size + 1)) for shape, parts in alike.items()]
-    objective = rows(function)[0] * (-1 if direction == "max" else 1)
-    return Model(unknowns, objective, np.vstack(equalities), tuple(cones), tuple(conditions))
+        if variable.bound_constraint is not None:
+            lowered += cones_of(variable.bound_constraint)
+    width = unknowns.size + 1
+    equalities, alike, cones = [np.zeros((0, width))], dict[Shape, list[Floats]](), []
+    for cone in lowered:
+        entries = np.vstack([unknowns.array(expression).reshape(-1, width) for expression in cone.expressions])
+        if cone.kind is None:
+            equalities.append(entries)
+        elif cone.kind is Matrix:
+            cones.append((Matrix(len(entries)), _symmetric(entries, cone.expressions[0])))
+        else:
+            alike.setdefault(cone.kind(1 if cone.kind is Row else len(entries)), []).append(entries)
+    stacked = [(shape, np.vstack(parts).reshape(-1, shape.size, width)) for shape, parts in alike.items()]
+    return Model(unknowns, unknowns.array(objective).ravel(), np.vstack(equalities), (*cones, *stacked), (*conditions,))
 
 
-def _matrix(entries: Floats, constraint: Any) -> tuple[Shape, Floats]:
-    order, mirrored = len(entries), entries.swapaxes(0, 1)
-    if order * (order + 1) // 2 > MOST_EQUATIONS:
-        raise SpecError(f"the LMI {constraint} has {order} rows, and over {MOST_EQUATIONS} distinct entries")
-    if (abs(entries - mirrored) > 1e-9 * abs(entries).max(axis=(0, 1))).any():
-        raise SpecError(f"the LMI {constraint} is not symmetric")
-    return Matrix(order**2), ((entries + mirrored) / 2).reshape(1, order**2, -1)
-
-
-def _conic(direction: str, function: Any, constraints: Sequence[Any]) -> Any:
-    """The problem in the cones that the solver has, or None."""
-    problem = picos.Problem()
-    problem.set_objective(direction, function)
-    problem.add_list_of_constraints(constraints)
+def _objective(direction: str, function: Any) -> tuple[Any, list[Cone]]:
+    """An affine expression to minimize, and the cones that tie it to the function."""
+    sign = -1 if direction == "max" else 1
+    if isinstance(function, AffineExpression):
+        return sign * function, []
+    level = picos.RealVariable(unique_name("level"))
     try:
-        return problem.reformulated(_CONIC)
-    except (NoStrategyFound, ArithmeticError):
-        return None
+        return sign * level, cones_of(function <= level if sign > 0 else function >= level)
+    except (NotConicError, TypeError):
+        goal = f"to {direction}imize {function.string}"
+        raise SpecError(f"the objective, {goal}, is not convex or not conic: {_TAKEN}") from None
 
 
-def _refuse(direction: str, function: Any, constraints: Sequence[Any]) -> None:
-    nothing = picos.Constant(0.0)
-    for constraint in constraints:
-        if _conic("min", nothing, [constraint]) is None:
-            raise SpecError(f"the constraint {constraint} is of the kind {constraint.typeTerm!r}: {_TAKEN}")
-    raise SpecError(f"the objective, to {direction}imize {function.string}, is not convex or not conic: {_TAKEN}")
+def _lowered(constraint: Any) -> list[Cone]:
+    try:
+        return cones_of(constraint)
+    except NotConicError:
+        raise SpecError(f"the constraint {constraint} is of the kind {constraint.typeTerm!r}: {_TAKEN}") from None
+
+
+def _symmetric(entries: Floats, matrix: Any) -> Floats:
+    order = matrix.shape[0]
+    square = entries.reshape(order, order, -1)
+    if order * (order + 1) // 2 > MOST_EQUATIONS:
+        raise SpecError(f"the LMI on {matrix.string} has {order} rows, and over {MOST_EQUATIONS} distinct entries")
+    if (abs(square - square.swapaxes(0, 1)) > _SKEW * abs(entries).max(axis=0)).any():
+        raise SpecError(f"the LMI on {matrix.string} is not symmetric")
+    return np.asarray((square + square.swapaxes(0, 1)) / 2).reshape(1, order**2, -1)

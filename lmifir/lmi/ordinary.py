@@ -4,12 +4,16 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
+import scipy.sparse
 
 from lmifir._types import Floats, Ints
 from lmifir.lmi.doubles import Double
 from lmifir.lmi.parts import Encoding, Part, Reading
 from lmifir.program.conic import Block, Norms, Squares
 from lmifir.trigpoly.squares import directions
+
+_CANCELLING = 1e-10
+"""A centred entry is a difference in float64, so its size is at least this share of its terms."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,10 @@ class Shape(ABC):
     def mixing(self) -> Floats:
         """Takes the entries to the rows of `block`."""
         return np.eye(self.size)
+
+    def centred(self, values: Floats, entries: Floats) -> Floats:
+        """A map of the cone onto itself, for `values` of shape (cones, size, columns), that suits the `entries`."""
+        return values
 
     @abstractmethod
     def least(self, entries: Floats) -> Floats:
@@ -78,6 +86,14 @@ class Product(Ball):
 
     def least(self, entries: Floats) -> Floats:
         return super().least(entries @ self.mixing.T)
+
+
+class Parabola(Product):
+    """`(s, 1, u)`. Measured from the last `u`, `s` is as small as the slack, however large its terms are."""
+
+    def centred(self, values: Floats, entries: Floats) -> Floats:
+        last, (s, t, u) = (entries[:, 2:] * entries[:, 1:2])[:, :, None], np.split(values, [1, 2], axis=1)
+        return np.concatenate([s - (last * (2 * u - last * t)).sum(axis=1, keepdims=True), t, u - last * t], axis=1)
 
 
 class Matrix(Shape):
@@ -138,17 +154,18 @@ class _Values(Reading):
 
     def encoded(self, floors: Floats) -> Encoding:
         part, mixing = self._part, self._part.shape.mixing
-        sizes = np.maximum(self._magnitudes.ravel(), floors)
+        entries = part.shape.centred(self._entries[:, :, None], self._entries)[..., 0]
+        sizes = np.maximum(abs(entries[:, part.shape.diagonal]), _CANCELLING * self._magnitudes).ravel()
+        sizes = np.maximum(sizes, floors)
         # Far outside its cone, an entry off the diagonal is the largest.
-        excess = abs(self._entries / part.divisors(sizes)).max(axis=1, initial=1.0)
+        excess = abs(entries / part.divisors(sizes)).max(axis=1, initial=1.0)
         sizes = sizes * np.repeat(excess, self._magnitudes.shape[1])
         divisors = part.divisors(sizes)
 
         def rows(points: Double) -> Floats:
-            scaled = part.values(points).reshape(*divisors.shape, -1) / divisors[:, :, None]
+            values = part.values(points).reshape(*divisors.shape, -1)
+            scaled = part.shape.centred(values, self._entries) / divisors[:, :, None]
             return np.asarray((mixing @ scaled).reshape(-1, scaled.shape[-1]))
 
-        def masses(duals: Floats) -> Floats:
-            return np.asarray((duals.reshape(len(divisors), -1) @ mixing[:, part.shape.diagonal]).ravel() / sizes)
-
-        return Encoding(rows, part.shape.block, masses, sizes)
+        cones = scipy.sparse.kron(scipy.sparse.eye_array(len(divisors)), mixing[:, part.shape.diagonal], format="csr")
+        return Encoding(rows, part.shape.block, cones @ scipy.sparse.diags_array(1 / sizes), sizes)

@@ -7,6 +7,7 @@ joins two groups is divided by the geometric mean of their sizes, which keeps th
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -20,6 +21,8 @@ RAY_TOLERANCE = 1e-9
 """A direction that misses by `t` leaves room for an optimum at `1 / t`."""
 ZERO = 1e-22
 """What counts as nothing, over a quantity's size in the model's own units. The arithmetic resolves 1e-29."""
+ROUNDING_REACH = 1e-13
+"""What rounding does to a slack of many terms, in the model's own units."""
 _ROUNDING = 2 * float(np.finfo(float).eps)
 """Of the sum of a slack's terms: four times what rounding the variables to float64 can change it."""
 
@@ -32,8 +35,8 @@ class Encoding:
     """The rows at each column of some points of the model."""
     block: Callable[[Floats, Floats], Block]
     """From the rows' linear and constant parts."""
-    masses: Callable[[Floats], Floats]
-    """From the block's duals, what the objective gains as each group's slack is raised by 1."""
+    raising: Any
+    """The matrix, dense or sparse, that takes a rise of each group's slack to the rows."""
     sizes: Floats
 
 

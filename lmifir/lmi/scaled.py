@@ -1,5 +1,7 @@
 """The conic program of one round: centred on a point, with slacks of size 1 and unknowns that are orthonormal."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from lmifir._types import Floats
@@ -8,38 +10,66 @@ from lmifir.lmi.doubles import Double
 from lmifir.lmi.parts import Encoding
 from lmifir.program.conic import Conic, Outcome
 
+_SURE = 1e-8
+"""The residual of a ray of the duals, over its gain: no feasible point lies within 1e8 times the slacks' sizes."""
+_WEAKEST = 1e-16
+"""A direction that changes the rows by less than this is known only to the rounding of the others."""
+
 
 class Scaled:
-    """Its unknowns move `x` along the first `count` columns of `basis`."""
+    """Its unknowns move `x` along the first `count` columns of `basis`. The other directions are frozen."""
 
     def __init__(self, objective: Floats, x: Double, basis: Double, encodings: list[Encoding], limits: Floats) -> None:
         def rows(points: Double) -> Floats:
             return np.vstack([(block := e.rows(points)) / np.sqrt(len(block)) for e in encodings])
 
-        self.encodings, (self.basis, self.count) = encodings, whitened(basis, rows, limits)
+        self._encodings, (self.basis, self.count) = encodings, whitened(basis, rows, limits)
         self._rows = [encoding.rows(Double.joined([self.basis, x[:, None]], 1)) for encoding in encodings]
         slope = (Double.of(objective) @ self.basis).high
         self.range = float(np.linalg.norm(slope[: self.count]))
-        """What the objective can change by as the slacks change by their sizes."""
+        """What the objective can change by as the slacks change by their sizes. The program's is divided by it."""
         self._slope = slope / (self.range or 1.0)
 
+    @property
+    def has_frozen(self) -> bool:
+        return self.count < len(self._slope)
+
     def conic(self) -> Conic:
-        pairs = zip(self.encodings, self._rows, strict=True)
+        pairs = zip(self._encodings, self._rows, strict=True)
         blocks = tuple(encoding.block(rows[:, : self.count], rows[:, -1]) for encoding, rows in pairs)
         return Conic(self._slope[: self.count], blocks)
 
+    def loosen(self, amounts: Sequence[Floats]) -> None:
+        """Raise each group's slack."""
+        for encoding, rows, amount in zip(self._encodings, self._rows, amounts, strict=True):
+            rows[:, -1] += encoding.raising @ amount
+
+    def masses(self, outcome: Outcome) -> list[Floats]:
+        """For each group, what the program gains as its slack is raised by 1."""
+        return [abs(encoding.raising.T @ z) for encoding, z in zip(self._encodings, outcome.duals, strict=True)]
+
+    def worth(self, outcome: Outcome, amounts: Sequence[Floats]) -> float:
+        """What it gains as each is raised by its amount."""
+        return float(sum(masses @ amount for masses, amount in zip(self.masses(outcome), amounts, strict=True)))
+
     def pulls(self, outcome: Outcome) -> list[Floats]:
+        """Each block's term of the dual equations, in every direction."""
         return [z @ rows[:, :-1] for z, rows in zip(outcome.duals, self._rows, strict=True)]
 
-    def residual(self, outcome: Outcome) -> Floats:
-        """Of the dual equations in every direction, for a change of the rows by 1."""
+    def _residual(self, outcome: Outcome) -> Floats:
+        """Of the dual equations, for a change of the rows by 1."""
         lengths = np.sqrt(sum(np.square(rows[:, :-1]).mean(axis=0) for rows in self._rows))
         miss = sum(self.pulls(outcome)) - (self._slope if outcome.status == "point" else 0)
-        return np.asarray(miss / np.maximum(lengths, 1e-16))
+        return np.asarray(miss / np.maximum(lengths, _WEAKEST))
+
+    def missed(self, outcome: Outcome) -> float:
+        """The residual of the dual equations in the frozen directions."""
+        return float(np.linalg.norm(self._residual(outcome)[self.count :]))
 
     def gain(self, outcome: Outcome) -> float:
         """Of a ray of the duals."""
         return -float(sum(z @ rows[:, -1] for z, rows in zip(outcome.duals, self._rows, strict=True)))
 
-    def masses(self, outcome: Outcome) -> list[Floats]:
-        return [abs(encoding.masses(z)) for encoding, z in zip(self.encodings, outcome.duals, strict=True)]
+    def is_refuted_by(self, outcome: Outcome) -> bool:
+        """Whether a ray of the duals holds in every direction."""
+        return bool(np.linalg.norm(self._residual(outcome)) < _SURE * self.gain(outcome))

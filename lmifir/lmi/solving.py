@@ -11,6 +11,7 @@ import picos
 
 from lmifir.errors import SpecError
 from lmifir.lmi import marks, model, rounds
+from lmifir.lmi.answers import Answer, Status
 from lmifir.lmi.banded import Samples
 from lmifir.lmi.findings import Duals, Finding
 from lmifir.lmi.inequality import Inequality
@@ -42,7 +43,7 @@ class Solution:
         How far `value` may be from the optimum, by the solver's duals.
     """
 
-    status: rounds.Status
+    status: Status
     value: float
     gap: float
 
@@ -118,7 +119,7 @@ def solve(
     return Solution(answer.status, float(problem.objective.normalized.function.value), answer.error)
 
 
-def _finding(form: Any, read: model.Model, answer: rounds.Answer, index: int) -> Finding:
+def _finding(form: Any, read: model.Model, answer: Answer, index: int) -> Finding:
     assert answer.x is not None
     basis = answer.x[:, None] if answer.basis is None else answer.basis
     pulls = np.zeros((len(read.parts), 1)) if answer.pulls is None else answer.pulls

@@ -36,9 +36,10 @@ def solve(problem: Conic, progress: Progress, accuracy: float = ACCURACY) -> Out
     """A breakdown ends the iteration, and `error` tells how far it came."""
     state = _Embedding(problem)
     best: dict[str, tuple[float, Outcome]] = {}
-    idle = 0
+    idle, least = 0, np.inf
     for iteration in range(1, _ITERATIONS + 1):
-        idle += state.gap < _CLOSING
+        idle = idle + 1 if state.gap < _CLOSING and not state.residual < 0.7 * least else 0
+        least = min(least, state.residual)
         for distance, outcome in state.readings():
             record = best.get(outcome.status, (np.inf,))[0]
             idle *= not distance < 0.7 * record
@@ -80,6 +81,7 @@ class _Embedding:
         self._primal = [rows - cone.slack() for cone, rows in zip(cones, self._rows, strict=True)]
         self._pull = np.sum([blas.dgemv(1.0, cone.a, cone.z, trans=True) for cone in cones], axis=0)
         self.gap = sum(cone.gap() for cone in cones)
+        self.residual = max(float(abs(r).max()) for r in (*self._primal, self.c * self.tau - self._pull))
 
     def readings(self) -> list[tuple[float, Outcome]]:
         """The iterate as a point and as each kind of ray, with how far it is from being one."""

@@ -130,7 +130,7 @@ def outcome(problem: Conic, progress: Progress, accuracy: float, *, solver: str)
         raise SpecError(
             f"the model is too large for {solver}, which would get {numbers:.1e} numbers: use the native solver"
         )
-    for tolerance in (max(accuracy, _TOLERANCES[0] / 10), *_TOLERANCES):
+    for tolerance in _TOLERANCES:
         model, carrier = gram_model(problem)
         progress.step(f"{solver} on the gram form")
         claim, status = _run(model, progress, solver, tolerance)
@@ -138,7 +138,7 @@ def outcome(problem: Conic, progress: Progress, accuracy: float, *, solver: str)
             y = -np.array(carrier.dual, dtype=float).ravel()
             duals = tuple(np.ravel(model.variables[f"z{k}"].np) for k in range(len(problem.blocks)))
             gap = abs(problem.c @ y + model.value) + np.linalg.norm(carrier.slack) * max(1.0, float(np.linalg.norm(y)))
-            return Outcome("point", y, duals, max(float(gap), tolerance))
+            return Outcome("point", y, duals, float(gap))
         if status in ("unbounded", "infeasible", "infeasible or unbounded"):
             return embedded.solve(problem, progress, accuracy)
     raise ArithmeticError(f"{solver} stopped without a solution ({claim}, {status})")

@@ -1,0 +1,100 @@
+"""Where the rounds of a solve stand: the point, and the scales that the next program is built with."""
+
+import dataclasses
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from lmifir._types import Floats
+from lmifir.lmi.answers import Answer
+from lmifir.lmi.doubles import Double
+from lmifir.lmi.model import Model
+from lmifir.lmi.parts import ZERO, Reading
+from lmifir.lmi.scaled import Scaled
+from lmifir.lmi.units import group_units
+from lmifir.program.conic import Outcome
+from lmifir.progress import Progress
+
+_HEADROOM = 100.0
+"""The next round is scaled for a move of this many times the error that is left."""
+_REACH = 1e6
+_FURTHER = 1e4
+"""A round leaves alone the directions in which the unknowns would grow by more than the first factor, since float64
+holds such an answer badly. Where they turn out to matter, it is widened by the second."""
+_LONGEST_STEP = 1e7
+"""Along a direction that only looked like a ray."""
+
+
+class Position:
+    def __init__(self, model: Model, magnitudes: Floats, x: Double, basis: Double, progress: Progress) -> None:
+        self.model, self.x, self.progress = model, x, progress
+        self.units = [group_units(part, magnitudes) for part in model.parts]
+        self._magnitudes, self._basis, self._floors, self._reach = magnitudes, basis, self.units, _REACH
+
+    @cached_property
+    def readings(self) -> list[Reading]:
+        return self._read(self.x)
+
+    @cached_property
+    def scaled(self) -> Scaled:
+        """The program around the point."""
+        encodings = [reading.encoded(floors) for reading, floors in zip(self.readings, self._floors, strict=True)]
+        growth = max(1, *((e.sizes / units).max() for e, units in zip(encodings, self.units, strict=True)))
+        return Scaled(self.model.objective, self.x, self._basis, encodings, self._reach * growth * self._magnitudes)
+
+    @property
+    def size(self) -> float:
+        """Of the objective, with its constant term or without, whichever is less."""
+        objective = self.model.objective
+        return float(abs((Double.of(np.array([objective, np.r_[objective[:-1], 0]])) @ self.x).high).min())
+
+    @property
+    def rounding(self) -> list[Floats]:
+        """What float64 leaves open in each group's slack."""
+        return [part.tolerances(self.x, units)[1] for part, units in zip(self.model.parts, self.units, strict=True)]
+
+    def _read(self, x: Double) -> list[Reading]:
+        self.progress.step("measuring the slacks")
+        return [part.read(x, units) for part, units in zip(self.model.parts, self.units, strict=True)]
+
+    def _forget(self, *names: str) -> None:
+        for name in names:
+            vars(self).pop(name, None)
+
+    def move(self, outcome: Outcome) -> Answer:
+        """Go to the outcome of `scaled`, or far along it if it is a ray."""
+        scaled = self.scaled
+        y = outcome.y * (1 if outcome.status == "point" else min(_LONGEST_STEP / np.linalg.norm(outcome.y), 1))
+        self.x, self._basis = self.x + scaled.basis[:, : scaled.count] @ Double.of(y), scaled.basis
+        self._forget("readings", "scaled")
+        if outcome.status != "point":
+            return Answer()
+        error = scaled.range * outcome.error
+        if scaled.range:
+            # A slack that binds may move as far as the objective can tell.
+            worth = max(self.size, _HEADROOM * error) / scaled.range
+            pairs = zip(self._floors, scaled.masses(outcome), self.units, strict=True)
+            self._floors = [np.minimum(f, worth / (masses + 1e-300)).clip(ZERO * unit) for f, masses, unit in pairs]
+        pulls = scaled.range * np.array(scaled.pulls(outcome))
+        return Answer("inaccurate", self.x, error, self.units, scaled.basis, pulls)
+
+    def widen(self) -> None:
+        self._basis, self._reach = self.scaled.basis, self._reach * _FURTHER
+        self._forget("scaled")
+
+    def zoom(self, shortfalls: Sequence[Floats]) -> float:
+        """Scale by each violation that is too large. Returns the largest, in the model's own units."""
+        triples = list(zip(self._floors, shortfalls, self.units, strict=True))
+        if worst := max((float((shortfall / units).max()) for _, shortfall, units in triples), default=0.0):
+            self._floors = [np.minimum(f, np.where(s > 0, 10 * s, f)).clip(ZERO * unit) for f, s, unit in triples]
+            self._forget("scaled")
+        return worst
+
+    def checked(self, answer: Answer) -> Answer:
+        """The answer, optimal if every constraint is proven to hold at the values that the user gets."""
+        readings, is_met = self._read(self.x if self.model.is_ray else Double.of(self.x.high)), True
+        for reading in readings:
+            self.progress.step("proving the inequalities")
+            is_met = not reading.proven_shortfall().any() and is_met
+        return dataclasses.replace(answer, status="optimal" if is_met else "inaccurate", readings=readings)
