@@ -14,6 +14,7 @@ from lmifir.solvers.engines import EXCHANGE, GRAM
 from lmifir.spec import Spec
 from lmifir.spec.edges import plain_spec
 from lmifir.spec.limits import limits_of
+from lmifir.spec.minimize import FIT_KINDS
 from lmifir.spec.model import length_of
 from lmifir.tapclass import TapClass
 
@@ -85,7 +86,8 @@ def _announce_a_long_run(spec: Spec, settings: Settings) -> None:
     if numtaps := length_of(spec):
         size = TapClass(spec).dimension(numtaps)
         hard = spec.slope or any(limit.measure != "point" or limit.gain is not None for limit in limits_of(spec))
-        engine = settings.engine or (GRAM if hard else EXCHANGE)
+        is_plain_fit = spec.minimize and spec.minimize.kind in FIT_KINDS and not (spec.slope or spec.nyquist)
+        engine = settings.engine or (GRAM if hard and not is_plain_fit else EXCHANGE)
         if size <= engine.largest and (seconds := engine.expected_seconds(size)) > _LONG_SECONDS:
             settings.progress.step(f"note: this design may take minutes, roughly {seconds / 60:.0f}")
 
