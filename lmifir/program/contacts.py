@@ -141,7 +141,7 @@ class Errors:
         refinements = 2 if exact or self.is_near_level else int(self._highest < _ONCE)
         beside_point = np.flatnonzero((np.vstack([self._spans] * 2)[..., None] == self._points).any(axis=(1, 2)))
         f, entries = humps.tops(self._at, refinements, beside_point)
-        f, entries = np.concatenate([f, scan.f[humps.peaks]]), np.concatenate([entries, humps.peaks])
+        f, entries = np.append(f, scan.f[humps.peaks]), np.append(scan.nearest(f, entries), humps.peaks)
         if not refinements:
             f, entries = _centred(scan, self._errors, f, entries)
         values = np.concatenate([self.samples[1]] * 2)

@@ -5,6 +5,7 @@ there are none. Its logarithm is the potential of the nodes, so their density so
 on cells that shrink towards the band edges; their number grows only with the logarithm of the number of nodes.
 """
 
+import dataclasses
 from dataclasses import dataclass
 
 import numpy as np
@@ -79,6 +80,15 @@ class Distribution:
     jumps: Floats
     """After each run: 1 if the polynomial jumps up, -1 if down, and otherwise 0."""
 
+    def joined(self) -> "Distribution":
+        """On a circle whose last run goes on into the first."""
+        if len(self.runs) == 1:
+            return dataclasses.replace(self, insets=np.array([[0.0, 1.0]]))
+        runs, insets, jumps = self.runs[1:].copy(), self.insets[1:].copy(), self.jumps[1:].copy()
+        runs[-1, 1], insets[-1, 1], jumps[-1] = runs[-1, 1] + self.runs[0, 1], self.insets[0, 1], self.jumps[0]
+        ends, total = np.append(self.ends, self.ends[1:] + 2), np.append(self.total, self.total[1:] + self.total[-1])
+        return Distribution(ends, total, runs, insets, jumps)
+
     def extrema(self, count: int) -> list[Floats]:
         """The likely sets of `count` extrema.
 
@@ -90,7 +100,8 @@ class Distribution:
         for first in (0, 1) if self.jumps.any() else (0,):
             parity = first + (self.jumps > 0)
             counts = np.where(self.jumps, parity + 2 * np.rint((wanted - parity) / 2), np.rint(wanted))
-            sets.append(self._points(np.maximum.accumulate(counts.clip(0, count)).astype(np.int64)))
+            f = self._points(np.maximum.accumulate(np.append(counts[:-1], count).clip(0, count)).astype(np.int64))
+            sets.append(np.where(f > 1, f - 2, f))
         return sets
 
     def _points(self, counts: Ints) -> Floats:
@@ -135,9 +146,8 @@ class Cells:
             runs = self._runs(charges)
         insets = np.where((self._ends[runs, None] == self._bands.ravel()).any(axis=2), 0, _SOFT_END)
         insets[(self._ends[runs, None] == np.array(self._space.zeros)).any(axis=2)] = 0.5
-        if self._space.seam and runs[0, 0] == 0 and runs[-1, 1] == len(charges):
-            insets[-1, 1] = 1
-        return Distribution(self._ends, np.append(0, np.cumsum(charges)), runs, insets, _jumps(runs, centre, width))
+        found = Distribution(self._ends, np.append(0, np.cumsum(charges)), runs, insets, _jumps(runs, centre, width))
+        return found.joined() if self._space.seam and runs[0, 0] == 0 and runs[-1, 1] == len(charges) else found
 
     def _charges(self, log_width: Floats, held: Ints) -> Floats:
         """The charge in each cell. Of the cells `held`, those with a negative one are emptied until none is left."""

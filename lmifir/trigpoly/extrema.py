@@ -78,6 +78,11 @@ class Scan:
         band = self.band[entries]
         return np.minimum(np.maximum(entries + by[:, None], self.first[band]), self.last[band])
 
+    def nearest(self, f: Floats, entries: Ints) -> Ints:
+        """The entry nearest to each frequency, which lies within two of the given one."""
+        around = self.moved(entries, np.arange(-2, 3))
+        return np.asarray(around[abs(self.f[around] - f).argmin(axis=0), np.arange(len(f))])
+
 
 def scan_grid(nodes: Nodes, band: Band, corners: Floats) -> Floats:
     """The `Scan` of one band."""
