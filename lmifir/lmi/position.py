@@ -11,7 +11,7 @@ from lmifir.lmi.answers import Answer
 from lmifir.lmi.doubles import Double
 from lmifir.lmi.model import Model
 from lmifir.lmi.parts import ZERO, Reading
-from lmifir.lmi.scaled import Scaled
+from lmifir.lmi.scaled import FARTHEST, Scaled
 from lmifir.lmi.units import group_units
 from lmifir.program.conic import Outcome
 from lmifir.progress import Progress
@@ -31,6 +31,8 @@ class Position:
         self.model, self.x, self.progress = model, x, progress
         self.units = [group_units(part, magnitudes) for part in model.parts]
         self._magnitudes, self._basis, self._floors, self._reach = magnitudes, basis, self.units, _REACH
+        self.is_loose = False
+        """Whether each program has its slacks raised by their `rounding`."""
 
     @cached_property
     def readings(self) -> list[Reading]:
@@ -41,7 +43,10 @@ class Position:
         """The program around the point."""
         encodings = [reading.encoded(floors) for reading, floors in zip(self.readings, self._floors, strict=True)]
         growth = max(1, *((e.sizes / units).max() for e, units in zip(encodings, self.units, strict=True)))
-        return Scaled(self.model.objective, self.x, self._basis, encodings, self._reach * growth * self._magnitudes)
+        scaled = Scaled(self.model.objective, self.x, self._basis, encodings, growth * self._magnitudes, self._reach)
+        if self.is_loose:
+            scaled.loosen(self.rounding)
+        return scaled
 
     @property
     def size(self) -> float:
@@ -51,8 +56,8 @@ class Position:
 
     @property
     def rounding(self) -> list[Floats]:
-        """What float64 leaves open in each group's slack."""
-        return [part.tolerances(self.x, units)[1] for part, units in zip(self.model.parts, self.units, strict=True)]
+        """What float64 leaves open in each group's slack: half of what the check allows for it."""
+        return [part.tolerances(self.x, units)[1] / 2 for part, units in zip(self.model.parts, self.units, strict=True)]
 
     def _read(self, x: Double) -> list[Reading]:
         self.progress.step("measuring the slacks")
@@ -79,8 +84,12 @@ class Position:
         pulls = scaled.range * np.array(scaled.pulls(outcome))
         return Answer("inaccurate", self.x, error, self.units, scaled.basis, pulls)
 
+    def loosen(self) -> None:
+        self.scaled.loosen(self.rounding)
+        self.is_loose = True
+
     def widen(self) -> None:
-        self._basis, self._reach = self.scaled.basis, self._reach * _FURTHER
+        self._basis, self._reach = self.scaled.basis, min(self._reach * _FURTHER, FARTHEST)
         self._forget("scaled")
 
     def zoom(self, shortfalls: Sequence[Floats]) -> float:

@@ -30,6 +30,11 @@ _MOST_ACCURACY = 1e-12
 """A round aims at the first share of the objective, but at no less than the second of its own data."""
 _FINEST = 1e-8
 """Of the gap, over the objective's range, where the slacks allow no finer scale than that."""
+_LEVERAGE = 100.0
+"""Duals that are this large would grow without bound if the solver could go on."""
+_DOUBTS = 100.0
+_LOOSEST = 1e-3
+"""Then the gap may be the first many times what rounding is worth, but at most the second share of the objective."""
 _FINER = 10.0
 """The objective's range falls by more than this where the next round has a finer scale."""
 
@@ -94,16 +99,23 @@ class _Search:
         return record.best or _undecided()
 
     def _solved(self, accuracy: float) -> Outcome:
-        """Where rounding in the data could be all that makes the program infeasible, it is loosened by as much."""
-        scaled = self.at.scaled
-        outcome = self.backend(scaled.conic(), self.progress, accuracy)
-        if outcome.status != "infeasible":
+        """Where the outcome hangs on the rounding of the data, the constraints are loosened by as much.
+
+        That is so without a strictly feasible point: `R >= 0` and `R(w) = 0`, with rounded cosines, may contradict.
+        """
+        at = self.at
+        outcome = self.backend(at.scaled.conic(), self.progress, accuracy)
+        if at.is_loose or outcome.status == "unbounded":
             return outcome
-        amounts = [rounding / 2 for rounding in self.at.rounding]
-        if scaled.gain(outcome) > 2 * scaled.worth(outcome, amounts):
+        doubt = at.scaled.worth(outcome, at.rounding)
+        if outcome.status == "infeasible":
+            is_sound = at.scaled.gain(outcome) > 2 * doubt
+        else:
+            is_sound = at.scaled.leverage(outcome) < _LEVERAGE or at.scaled.range * doubt < _AIM * at.size
+        if is_sound:
             return outcome
-        scaled.loosen(amounts)
-        return self.backend(scaled.conic(), self.progress, accuracy)
+        at.loosen()
+        return self.backend(at.scaled.conic(), self.progress, accuracy)
 
     def _judged(
         self, answer: Answer, scaled: Scaled, outcome: Outcome, nothing: float, accuracy: float
@@ -114,6 +126,11 @@ class _Search:
             return answer, False
         if answer.error > allowed and accuracy < ACCURACY and at.scaled.range > scaled.range / _FINER:
             allowed = max(allowed, _FINEST * at.scaled.range)
+        if at.is_loose:
+            # The optimum moves with the root of the loosening, so by twice what the slope says.
+            doubt = 2 * scaled.range * scaled.worth(outcome, at.rounding)
+            answer = dataclasses.replace(answer, error=answer.error + doubt)
+            allowed = max(allowed, min(_DOUBTS * doubt, _LOOSEST * at.size))
         if not (scaled.has_frozen and self.model.objective[:-1].any()):
             return answer, answer.error <= allowed
         # The directions that the round left alone may still gain something. What rounding would hide does not count.

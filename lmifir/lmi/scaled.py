@@ -10,6 +10,8 @@ from lmifir.lmi.doubles import Double
 from lmifir.lmi.parts import Encoding
 from lmifir.program.conic import Conic, Outcome
 
+FARTHEST = 1e18
+"""Unknowns of this many times their natural size are noise in float64, so no feasible point is sought among them."""
 _SURE = 1e-8
 """The residual of a ray of the duals, over its gain: no feasible point lies within 1e8 times the slacks' sizes."""
 _WEAKEST = 1e-16
@@ -19,11 +21,14 @@ _WEAKEST = 1e-16
 class Scaled:
     """Its unknowns move `x` along the first `count` columns of `basis`. The other directions are frozen."""
 
-    def __init__(self, objective: Floats, x: Double, basis: Double, encodings: list[Encoding], limits: Floats) -> None:
+    def __init__(
+        self, objective: Floats, x: Double, basis: Double, encodings: list[Encoding], magnitudes: Floats, reach: float
+    ) -> None:
         def rows(points: Double) -> Floats:
             return np.vstack([(block := e.rows(points)) / np.sqrt(len(block)) for e in encodings])
 
-        self._encodings, (self.basis, self.count) = encodings, whitened(basis, rows, limits)
+        self._encodings, (self.basis, self.count) = encodings, whitened(basis, rows, reach * magnitudes)
+        self._reach = reach
         self._rows = [encoding.rows(Double.joined([self.basis, x[:, None]], 1)) for encoding in encodings]
         slope = (Double.of(objective) @ self.basis).high
         self.range = float(np.linalg.norm(slope[: self.count]))
@@ -52,6 +57,11 @@ class Scaled:
         """What it gains as each is raised by its amount."""
         return float(sum(masses @ amount for masses, amount in zip(self.masses(outcome), amounts, strict=True)))
 
+    def leverage(self, outcome: Outcome) -> float:
+        """The size of the duals beside the objective's change. It is near 1 unless no point is strictly feasible."""
+        change = abs(self._slope[: self.count] @ outcome.y)
+        return max(float(abs(z).max()) for z in outcome.duals) / max(change, 1.0)
+
     def pulls(self, outcome: Outcome) -> list[Floats]:
         """Each block's term of the dual equations, in every direction."""
         return [z @ rows[:, :-1] for z, rows in zip(outcome.duals, self._rows, strict=True)]
@@ -72,4 +82,6 @@ class Scaled:
 
     def is_refuted_by(self, outcome: Outcome) -> bool:
         """Whether a ray of the duals holds in every direction."""
-        return bool(np.linalg.norm(self._residual(outcome)) < _SURE * self.gain(outcome))
+        gain, (free, frozen) = self.gain(outcome), np.split(self._residual(outcome), [self.count])
+        is_beyond = np.linalg.norm(np.sum(self.pulls(outcome), axis=0)[self.count :]) * FARTHEST < gain * self._reach
+        return bool(np.linalg.norm(free) < _SURE * gain and (np.linalg.norm(frozen) < _SURE * gain or is_beyond))
