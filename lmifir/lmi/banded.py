@@ -17,7 +17,8 @@ from lmifir.program.conic import Squares
 from lmifir.proof.balls import precise
 from lmifir.proof.semidefinite import cut_at, enclosure
 from lmifir.proof.series import Box
-from lmifir.trigpoly.squares import along, directions, matrix_bases
+from lmifir.trigpoly.points import chebyshev
+from lmifir.trigpoly.squares import along, directions, matrix_bases, needed_points
 
 _RIPPLE = 4 * DENSITY + 1
 """Dips of the slack that span fewer samples than this are filled, which leaves its envelope."""
@@ -25,6 +26,8 @@ _LEVEL = 16.0
 """The proof takes together all frequencies whose tolerances lie within this factor."""
 _RESOLUTION = 1e-2
 """Of a proven violation, over its tolerance."""
+_NEGLIGIBLE = 1e-13
+"""A Chebyshev coefficient of a scaled slack that no solver resolves."""
 _ROUNDING_SHARE = 0.05
 """Rounding excuses at most this share of the slack, or `ROUNDING_REACH`: huge taps excuse nothing."""
 
@@ -45,6 +48,29 @@ class Banded(Part):
     def read(self, x: Double, units: Floats) -> "Samples":
         return Samples(self, x, units)
 
+    def encoded(self, u: Floats, envelope: Floats, sizes: Floats) -> Encoding:
+        """At the nodes `u`, where each group's slack has its size times the envelope."""
+        condition, rays = self.condition, directions(self.condition.order, self.condition.is_complex)
+        diagonals, weights = np.outer(envelope, sizes[condition.groups]), envelope * condition.unit(self.frequencies(u))
+
+        def rows(points: Double) -> Floats:
+            return along(np.moveaxis(divided(np.moveaxis(self.values(u, points), -1, 0), diagonals), 0, -1), rays)
+
+        def block(a: Floats, b: Floats) -> Squares:
+            bases = (np.ones((1, 1)),) if condition.is_point else condition.chart.bases(u, weights)
+            return Squares(a, b, matrix_bases(bases, rays))
+
+        def shortened(values: Floats) -> Encoding | None:
+            if not (condition.is_even and len(u) > 1 and np.ptp(envelope) == np.ptp(weights) == 0):
+                return None
+            count = needed_points(values.reshape(len(u), -1), _NEGLIGIBLE)
+            return self.encoded(chebyshev(count), envelope[:count], sizes) if count < len(u) else None
+
+        raising = (abs(rays) ** 2 / diagonals[:, None]).reshape(-1, condition.order) @ np.eye(self.count)[
+            condition.groups
+        ]
+        return Encoding(rows, block, raising, sizes * envelope.max(), shortened)
+
 
 @dataclass(frozen=True)
 class Proof:
@@ -52,7 +78,7 @@ class Proof:
     shortfall: Floats
 
 
-def _divided(matrices: Taps, diagonals: Floats) -> Taps:
+def divided(matrices: Taps, diagonals: Floats) -> Taps:
     roots = np.sqrt(diagonals)
     return np.asarray(matrices / roots[..., :, None] / roots[..., None, :])
 
@@ -70,12 +96,12 @@ class Samples(Reading):
         self.tolerances = share * self.scales + rounding + zero
 
     def _envelope(self, sizes: Floats) -> Floats:
-        largest = abs(_divided(self.matrices, sizes[self._groups])).max(axis=(1, 2))
-        return np.asarray(grey_closing(largest, size=_RIPPLE, mode="mirror"))
+        largest = abs(divided(self.matrices, sizes[self._groups])).max(axis=(1, 2))
+        return np.asarray(grey_closing(largest, size=(_RIPPLE,), mode="mirror"))
 
     def _least(self, matrices: Taps, samples: Ints) -> Floats:
         """The least eigenvalues, over the tolerances at the samples."""
-        return np.asarray(np.linalg.eigvalsh(_divided(matrices, self.tolerances[samples][:, self._groups]))[:, 0])
+        return np.asarray(np.linalg.eigvalsh(divided(matrices, self.tolerances[samples][:, self._groups]))[:, 0])
 
     @cached_property
     def _sampled(self) -> Floats:
@@ -151,16 +177,4 @@ class Samples(Reading):
         return u, size / condition.unit(self.part.frequencies(u)), sizes
 
     def encoded(self, floors: Floats) -> Encoding:
-        part, condition = self.part, self.part.condition
-        (u, envelope, sizes), rays = self.nodes(floors), directions(condition.order, condition.is_complex)
-        diagonals = np.outer(envelope, sizes[self._groups])
-        if condition.is_point:
-            bases: tuple[Floats, ...] = (np.ones((1, 1)),)
-        else:
-            bases = condition.chart.bases(u, envelope * condition.unit(part.frequencies(u)))
-
-        def rows(points: Double) -> Floats:
-            return along(np.moveaxis(_divided(np.moveaxis(part.values(u, points), -1, 0), diagonals), 0, -1), rays)
-
-        raising = (abs(rays) ** 2 / diagonals[:, None]).reshape(-1, condition.order) @ np.eye(part.count)[self._groups]
-        return Encoding(rows, lambda a, b: Squares(a, b, matrix_bases(bases, rays)), raising, sizes * envelope.max())
+        return self.part.encoded(*self.nodes(floors))

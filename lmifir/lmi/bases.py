@@ -52,7 +52,7 @@ class Bases:
         bases = self.chart.bases(np.r_[self.u, u], sizes)
         return tuple((basis * np.sqrt(count * sizes)[:, None])[0 if with_nodes else count :] for basis in bases)
 
-    def rows(self, w: Floats) -> tuple[Floats, ...]:
+    def rows(self, w: Floats) -> tuple[Taps, ...]:
         """Each `v` at frequencies in radians: rows, or for a matrix polynomial the matrices `v (x) I`."""
         f = abs((w / np.pi + 1) % 2 - 1) if self.chart.is_polynomial else w / np.pi
         rows = self.scalar_at(self.chart.positions(f))

@@ -42,9 +42,9 @@ def freedom(model: Model, units: Floats) -> Freedom:
         sizes = np.sqrt(group_units(part, np.r_[units[:-1], 0]))[part.pairs].prod(axis=1)
         terms[:, part.columns] = part.terms * units[part.columns] / sizes[:, None]
         rows += [terms[:, :-1].real, *[terms[:, :-1].imag] * np.iscomplexobj(terms)]
-    idle = _split(np.linalg.qr(np.vstack(rows) @ free, mode="r"))[1]
+    idle = _split(np.asarray(np.linalg.qr(np.vstack(rows) @ free, mode="r")))[1]
     used = free @ _split(idle.T)[1] if idle.size else free
-    points = Double.of(scipy.linalg.block_diag(used, 1.0) * units[:, None])
+    points = Double.of(scipy.linalg.block_diag(used, np.eye(1)) * units[:, None])
     back = np.vstack([inverse * units[:-1, None], np.zeros(len(equalities))])
     for _ in range(4 if len(equalities) else 0):
         points = points - Double.of(back) @ (Double.of(equalities) @ points)

@@ -15,7 +15,7 @@ from lmifir._types import Floats, Taps
 from lmifir.proof.balls import precise
 
 _SPLITTER = 2.0**27 + 1
-_TABLE_ENTRIES = 2**19
+_TABLE_ENTRIES = 2**18
 """Of a table of cosines that is held at once."""
 
 
@@ -125,11 +125,14 @@ def _multiples(turns: Double, count: int, with_sines: bool) -> tuple[Double, Dou
 
 def harmonic_sums(f: Floats, of_cosines: Double, of_sines: Double | None) -> Taps:
     """`sum_k of_cosines[k] cos(pi f k) + of_sines[k] sin(pi f k)` for each `f`, rounded only at the end."""
-    count, step = len(of_cosines.high), max(1, _TABLE_ENTRIES // len(of_cosines.high))
-    coefficients = of_cosines if of_sines is None else Double.joined([of_cosines, of_sines])
+    given = [of_cosines] if of_sines is None else [of_cosines, of_sines]
+    count = 1 + max(int(np.nonzero(terms.high)[0].max(initial=0)) for terms in given)
+    coefficients, step = Double.joined([terms[:count] for terms in given]), max(1, _TABLE_ENTRIES // count)
     parts = [coefficients.high[:0]]
     for start in range(0, len(f), step):
-        cosines, sines = _multiples(_turns(f[start : start + step]), count, of_sines is not None)
+        some = f[start : start + step]
+        turns = _turns(some) if count > 1 else Double.of(np.ones(len(some)))
+        cosines, sines = _multiples(turns, count, of_sines is not None)
         table = cosines if of_sines is None else Double.joined([cosines, sines])
         parts.append((table.map(np.transpose) @ coefficients).high)
     return np.concatenate(parts)

@@ -156,4 +156,6 @@ def _whitening(rows: Taps) -> Taps:
 
 def _stein(a: Taps, right: Taps) -> Taps:
     """`P` with `A* P A - P = right`."""
+    # SciPy takes a real Schur form of a real matrix, which is wrong beside a complex right side.
+    a = a.astype(np.result_type(a, right))
     return np.asarray(scipy.linalg.solve_discrete_lyapunov(adjoint(a), -right)) if a.size else right

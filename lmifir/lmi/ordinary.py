@@ -1,5 +1,6 @@
 """A model's own constraints: many linear rows, second-order cones or LMIs of one shape at a time."""
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
@@ -101,7 +102,7 @@ class Matrix(Shape):
 
     @property
     def order(self) -> int:
-        return round(self.size**0.5)
+        return math.isqrt(self.size)
 
     @property
     def pairs(self) -> Ints:
@@ -150,7 +151,8 @@ class _Values(Reading):
 
     def shortfall(self) -> Floats:
         least = self._part.shape.least(self._entries / self._part.divisors(self._tolerances))
-        return np.repeat(np.where(least >= -1, 0, -least), self._magnitudes.shape[1]) * self._tolerances
+        shares = np.repeat(np.where(least >= -1, 0, -least), self._magnitudes.shape[1])
+        return np.asarray(shares * self._tolerances)
 
     def encoded(self, floors: Floats) -> Encoding:
         part, mixing = self._part, self._part.shape.mixing

@@ -38,6 +38,8 @@ class Encoding:
     raising: Any
     """The matrix, dense or sparse, that takes a rise of each group's slack to the rows."""
     sizes: Floats
+    shortened: "Callable[[Floats], Encoding | None]" = lambda _: None
+    """From all rows that a program has, an encoding that holds the same in fewer, if there is one."""
 
 
 class Reading(ABC):

@@ -27,9 +27,13 @@ class Scaled:
         def rows(points: Double) -> Floats:
             return np.vstack([(block := e.rows(points)) / np.sqrt(len(block)) for e in encodings])
 
-        self._encodings, (self.basis, self.count) = encodings, whitened(basis, rows, reach * magnitudes)
+        self._encodings, (self.basis, self.count) = list(encodings), whitened(basis, rows, reach * magnitudes)
         self._reach = reach
-        self._rows = [encoding.rows(Double.joined([self.basis, x[:, None]], 1)) for encoding in encodings]
+        points = Double.joined([self.basis, x[:, None]], 1)
+        self._rows = [encoding.rows(points) for encoding in encodings]
+        for k, encoding in enumerate(encodings):
+            if shorter := encoding.shortened(self._rows[k]):
+                self._encodings[k], self._rows[k] = shorter, shorter.rows(points)
         slope = (Double.of(objective) @ self.basis).high
         self.range = float(np.linalg.norm(slope[: self.count]))
         """What the objective can change by as the slacks change by their sizes. The program's is divided by it."""
@@ -59,7 +63,7 @@ class Scaled:
 
     def leverage(self, outcome: Outcome) -> float:
         """The size of the duals beside the objective's change. It is near 1 unless no point is strictly feasible."""
-        change = abs(self._slope[: self.count] @ outcome.y)
+        change = abs(float(self._slope[: self.count] @ outcome.y))
         return max(float(abs(z).max()) for z in outcome.duals) / max(change, 1.0)
 
     def pulls(self, outcome: Outcome) -> list[Floats]:

@@ -142,7 +142,7 @@ def _clock(progress: Any, time_limit: Any) -> Progress:
         raise SpecError(f"time_limit must be a positive number of seconds, not {time_limit!r}")
     if progress is not None and not callable(progress):
         raise SpecError(f"progress must be a function that takes a line of text, such as print, not {progress!r}")
-    return Progress(progress, time_limit)
+    return Progress(progress, None if time_limit is None else float(time_limit))
 
 
 def _backend(solver: str) -> rounds.Backend:

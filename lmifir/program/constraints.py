@@ -4,23 +4,20 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.fft
 
 from lmifir._types import Band, Floats
 from lmifir.program.conic import Block, Norm, Squares
 from lmifir.program.corridor import MARGIN, margin_of
 from lmifir.program.frame import Frame
 from lmifir.program.model import Average, Bound, SlopeBound
-from lmifir.trigpoly.points import chebyshev, fekete, orthonormal_basis
+from lmifir.trigpoly.points import chebyshev
 from lmifir.trigpoly.spaces import Space
-from lmifir.trigpoly.squares import WIDEST_ARC, Chart, square_bases
+from lmifir.trigpoly.squares import EVEN_SIZES, WIDEST_ARC, Chart, needed_points
 
 SAMPLED_MARGIN = 100.0
 """Constraints that are held at samples keep this many margins, so that few rounds of added samples suffice."""
 GAIN_STEP = 8.0
 """A floating gain moves by at most this factor in one solve: further away, the frame's units no longer fit."""
-_EVEN_SIZES = 10.0
-"""A slack whose size varies by less than this over its band needs no weighted basis."""
 _NEGLIGIBLE = 1e-3 * MARGIN
 """Chebyshev coefficients of a slack below this are rounding: on a narrow band, most of them are."""
 
@@ -128,22 +125,17 @@ def _squares(frame: Frame, bound: Bound, band: Band) -> Squares:
     chart, frequencies = _chart_of(frame.program.space, band)
     u = chebyshev(chart.degree + 1)
     slack = bound_slack(frame, bound, frequencies(u), sampled=False)
-    if slack.size.max() < _EVEN_SIZES * slack.size.min():
+    if slack.size.max() < EVEN_SIZES * slack.size.min():
         size = np.full(len(u), float(np.median(slack.size)))
         if chart.is_polynomial and len(u) > 16:
-            terms = abs(scipy.fft.dct(slack.rows[:, :-1] / slack.size.min(), 1, axis=0)).max(axis=1) / len(u)
-            u = chebyshev(min(len(u), int(np.flatnonzero(terms > _NEGLIGIBLE).max(initial=0)) + 4))
+            u = chebyshev(needed_points(slack.rows[:, :-1] / slack.size.min(), _NEGLIGIBLE))
             slack, size = bound_slack(frame, bound, frequencies(u), sampled=False), size[: len(u)]
     else:
-        u = chebyshev(4 * chart.degree + 40)
-        z, root = chart.variable(u)
-        size = bound_slack(frame, bound, frequencies(u), sampled=False).size
-        u = u[fekete(orthonormal_basis(z, root**2 / size * size.min(), chart.degree + 1))]
+        u = chart.points(4 * chart.degree + 40)
+        u, size = chart.nodes(u, bound_slack(frame, bound, frequencies(u), sampled=False).size)
         slack = bound_slack(frame, bound, frequencies(u), sampled=False)
-        size = slack.size
-    z, root = chart.variable(u)
+    (z, root), bases = chart.variable(u), chart.bases(u, size)
     weight = root / np.sqrt(size / size.min())
-    bases = square_bases(z, weight)
     # The margin must itself be a positive polynomial: a multiple of the one whose Gram matrices are the identity.
     shape = np.sum([(basis**2).sum(axis=1) for basis in bases], axis=0)
     rows = slack.rows / size[:, None]

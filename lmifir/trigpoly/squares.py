@@ -16,6 +16,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import scipy.fft
 
 from lmifir._types import Band, Floats, Taps
 from lmifir.trigpoly.points import band_points, chebyshev, leja, orthonormal_basis
@@ -82,15 +83,18 @@ class Chart:
         count = self.degree + 1
         if size.max() < EVEN_SIZES * size.min():
             return self.points(count), np.full(count, float(np.median(size)))
-        chosen = leja(self.space, self.frequencies(u), size / size.min(), count)
+        if self.is_polynomial:
+            chosen = leja(Space("cosine", count), np.arccos(u) / np.pi, size / size.min(), count)
+        else:
+            chosen = leja(self.space, self.frequencies(u), size / size.min(), count)
         return u[chosen], size[chosen]
 
     def bases(self, u: Floats, size: Floats) -> tuple[Floats, ...]:
-        """The bases `B` for the values at `u`, each divided by its `size`."""
+        """The bases `B` for the values at `u`, each divided by its `size`. Fewer `u` than the degree needs lower it."""
         weight, width = np.sqrt(size.min() / size), self.band[1] - self.band[0]
         if self.is_polynomial or width <= _TANGENT_ARC:
             z, root = self.variable(u)
-            return square_bases(z, root * weight, self.degree)
+            return square_bases(z, root * weight, min(self.degree, len(u) - 1))
         half_angle, count = np.arcsin(np.sin(np.pi / 4 * width) * u), self.degree // 2
         terms = [(weight, count + 1), (weight * np.sqrt(1 - u * u), 0 if self.is_circle else count)]
         return tuple(_responses(half_angle, factor, taps) for factor, taps in terms if taps)
@@ -114,6 +118,15 @@ def _responses(half_angle: Floats, weight: Floats, numtaps: int) -> Floats:
                 part -= (rows[:k] @ part) @ rows[:k]
             rows[k] = part / np.linalg.norm(part)
     return rows.T
+
+
+def needed_points(rows: Floats, negligible: float) -> int:
+    """How many Chebyshev extrema determine the polynomials that have these rows at more of them.
+
+    On a narrow band, most Chebyshev coefficients are negligible.
+    """
+    terms = abs(scipy.fft.dct(rows, 1, axis=0)).reshape(len(rows), -1).max(axis=1) / len(rows)
+    return min(len(rows), int(np.flatnonzero(terms > negligible).max(initial=0)) + 4)
 
 
 def square_bases(z: Floats, weight: Floats, degree: int | None = None) -> tuple[Floats, ...]:
