@@ -22,8 +22,8 @@ from lmifir.solvers.exchange.reference import Reference
 from lmifir.solvers.exchange.start import first_start, spread
 from lmifir.trigpoly.lagrange import Polynomial
 
-_STEPS = 150
-"""Ten are usual, and a wide free gap can take a hundred."""
+_STEPS, _STEPS_A_SEGMENT = 150, 2
+"""Ten steps are usual, and a wide free gap can take a hundred. Contacts move between bands a pair at a time."""
 _REACH = 1e-3
 """One step may narrow the corridor by this factor."""
 _LEAPS = 1e-6, 0.1
@@ -141,7 +141,8 @@ class _Exchange:
         """The last: whether the reference is good enough for the level to follow its root downwards."""
 
     def run(self, progress: Progress) -> Solution:
-        for step in range(1, _STEPS + 1):
+        most = _STEPS + _STEPS_A_SEGMENT * len(self.program.segments)
+        for step in range(1, most + 1):
             progress.step(f"exchange step {step}")
             fit = self._level()
             if fit.root is not None and (fit.root == math.inf or fit.root > self.program.enough):
@@ -152,7 +153,7 @@ class _Exchange:
             self._take_stock(fit, faults)
             if not (self._leave_idle_level() or self._descend_to_root(fit, faults)):
                 self._exchange(fit, faults)
-        raise ArithmeticError(f"the exchange did not converge in {_STEPS} steps")
+        raise ArithmeticError(f"the exchange did not converge in {most} steps")
 
     def _root(self) -> float | None:
         level = self.state.level
