@@ -40,6 +40,8 @@ _MARGIN_FLOOR = -0.5
 """With no objective, a filter that uses half of every corridor is good enough."""
 _ONE_SIDED_DB = 6.0
 """The half width given to a bound that has no partner."""
+_NARROW = 0.5
+"""A band is narrow if it is less than this share of the distance between the nodes of an even grid."""
 _PEAK_OVER_MEAN = 10.0
 """The guess at a power's peak in a band, over its mean there."""
 _STEEPEST_DB = 60.0
@@ -267,12 +269,17 @@ class Lowering:
 
 
 def _nonnegative(bounds: Sequence[Bound], space: Space) -> Iterator[Bound]:
-    """`R >= 0` wherever no limit implies it."""
+    """`R >= 0` wherever no limit implies it.
+
+    It is cut at the edges of a narrow ceiling: an LMI's nodes would miss that band, and with it the scale of `R` there.
+    """
+    narrow = [b.band for b in bounds if b.side > 0 and (b.band[1] - b.band[0]) * space.size < _NARROW]
     spoken = [bound.band for bound in bounds if bound.role == "limit" or bound.band != space.domain]
     held = [bound.band for bound in bounds if bound.side < 0 and not bound.factor.added]
     gaps = complement(spoken, space.domain)
     for band in complement([band for band in held if band[0] < band[1]] + gaps, space.domain):
-        yield Bound(band, -1, 0.0, role="zero")
+        cuts = sorted({*band, *(edge for ceiling in narrow for edge in ceiling if band[0] < edge < band[1])})
+        yield from (Bound(part, -1, 0.0, role="zero") for part in itertools.pairwise(cuts))
     for gap in union(gaps):
         yield Bound(gap, -1, 0.0, role="zero", in_gap=True)
 

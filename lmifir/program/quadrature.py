@@ -13,6 +13,9 @@ from lmifir.spec.model import is_complex
 
 _ORDERS = {4: (0.0, 0.25), 8: (0.25, 2.0), 16: (2.0, math.inf)}
 """Points in a panel, by the radians and nepers that the integrand moves over half of it: at most 8."""
+_ENERGY_ORDERS = {8: (0.0, 0.1), 16: (0.1, math.inf)}
+"""An energy that is minimized may lie 220 dB under the gain beside its band, and a solver would put zeros on the
+points of a rule that cannot resolve that."""
 _PANEL_DB = 10.0
 """The most that a curve changes over one panel."""
 
@@ -40,7 +43,7 @@ def quadrature(limit: Limit, frequencies: FrequencyMap, numtaps: int) -> tuple[F
         radius, change = np.diff(marks) / 2, abs(np.diff(limit.curve_db(stretch.position(marks))))
         bend = 8 * radius / (abs(marks[:-1] + radius) + radius) if limit.curves else np.inf
         movement = np.minimum(np.pi * numtaps * radius + NEPERS_PER_DB * change / 2 + bend, 100)
-        for order, (least, most) in _ORDERS.items():
+        for order, (least, most) in (_ENERGY_ORDERS if limit.measure == "integral" else _ORDERS).items():
             u, weights = np.polynomial.legendre.leggauss(order)
             chosen = (movement >= least) & (movement < most)
             points = (marks[:-1][chosen, None] + radius[chosen, None] * (1 + u)).ravel()

@@ -40,7 +40,8 @@ def sampled_dual(program: Program, solution: Solution, progress: Progress) -> Du
     known = dataclasses.replace(program, bounds=tuple(bounds))
     frame, samples = Frame.at(with_wide_corridor(known), state), Samples()
     nodes = frame.nodes.frequencies
-    witness_nodes = Frame.at(known, state).nodes.frequencies if program.nyquist else nodes
+    # A Nyquist power is at most 1 everywhere. Such an amplitude is bounded only where its aliases are.
+    witness_nodes = Frame.at(known, state).nodes.frequencies if program.nyquist and program.amplitude else nodes
     y = np.r_[(solution.polynomial(nodes) - frame.offset) / frame.scale, np.zeros(len(state.gains) + 1)]
     for constraint in program.everywhere:
         low, high = constraint.band

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import linalg
 
+import lmifir
 from lmifir import Mask, Minimize, Spec
 from tests.dense_lp import DenseProgram
 from tests.problems.checks import GAP_DB, designed, energy_db, optimum, refuted
@@ -49,3 +50,11 @@ def test_no_taps_have_less_noise_gain_than_an_average(phase):
     spec = Spec(fs=2, numtaps=10, phase=phase, mask=[Mask((0, 0), min_db=0)], max_energy_db=-9.99)
     np.testing.assert_allclose(designed(spec, "feasible").taps, 0.1, atol=0.02)
     refuted(dataclasses.replace(spec, max_energy_db=-10.01), "max_energy_db")
+
+
+def test_a_very_narrow_band_under_a_cap_on_the_gaps():
+    goal = Minimize("energy", [(0.346, 0.348)])
+    result = lmifir.design(
+        Spec(fs=2, numtaps=17, mask=[Mask((0, 0.25), -0.5, 0.5)], minimize=goal, transition_max_db=9)
+    )
+    assert result.status == "optimal" or result.objective_db < -200
