@@ -1,5 +1,6 @@
 """The spec of a tame equalizer, from measured responses and a few numbers."""
 
+import dataclasses
 import math
 from collections.abc import Sequence
 
@@ -64,7 +65,7 @@ def equalizer_spec(
             target = round(level, 2)
         else:
             levels = np.array(target.levels_db) + round(level - float(target(f).mean()), 2)
-            target = Curve(target.frequencies, levels.tolist(), target.axis, target.name)
+            target = dataclasses.replace(target, levels_db=levels.tolist())
     else:
         target = fields.decibels("target_db", target)
     wanted = np.array([(target(f) if isinstance(target, Curve) else target) - response(f) for response in responses])

@@ -18,6 +18,7 @@ from lmifir.proof.balls import exact, from_db, precise, total
 from lmifir.proof.bounds import NONNEGATIVE, Bound, Bounds, Places, nyquist_sum, peak_over_integral
 from lmifir.proof.functionals import Functional
 from lmifir.proof.integrals import moments_of
+from lmifir.proof.means import opposing_bounds
 from lmifir.proof.tapclass import parts_of, unknown_of
 from lmifir.proof.values import Term, Values
 from lmifir.proof.witness import Invisible, Place, Row, Witness
@@ -116,6 +117,8 @@ class Contradiction:
                 on_values[row.position, 0.0] += self._add_point(limit, row)
             elif limit.desired:
                 self._add_least_squares(limit, row)
+            elif limit.measure == "mean" and not self._nodes:
+                self._add_mean_against_masks(limit, row)
             else:
                 added = self._add_measure(limit, row)
                 moments = [a + b for a, b in itertools.zip_longest(moments, added, fillvalue=0)]
@@ -142,6 +145,14 @@ class Contradiction:
         for i in range(every):
             self._sums[0].add_value(f + arb(2 * i) / every, multiplier)
         self._constant += multiplier * nyquist_sum()
+
+    def _add_mean_against_masks(self, limit: Limit, row: Row) -> None:
+        """With no nodes, a mean cancels against the masks on its own band."""
+        is_plain = self._unknown == "power" and not self._spec.array
+        if not is_plain or (opposing := opposing_bounds(limit, self._places.limits, self._axis)) is None:
+            raise UnusableWitness(f"no mask opposes {limit.label}, and the witness has no nodes")
+        own = Bound(limit, from_db(arb(total(limit.constants_db))))
+        self._named += [(arb(row.multiplier), bound) for bound in (own, *opposing)]
 
     def _add_measure(self, limit: Limit, row: Row) -> list[acb]:
         """Returns the moments that are still to be added."""

@@ -5,7 +5,7 @@ import dataclasses
 import math
 
 from lmifir.program.pinch import crossings
-from lmifir.search import polish
+from lmifir.search import equalizing, polish
 from lmifir.search.attempt import Attempt
 from lmifir.search.evidence import crude_evidence, evidence_from, evidence_of, exact_arithmetic_evidence
 from lmifir.search.feasibility import decide_signed
@@ -48,7 +48,7 @@ def has_spare_taps(attempt: Attempt) -> bool:
         return False
     if attempt.family.is_roomy():
         return True
-    if attempt.engines[0] == EXCHANGE:
+    if attempt.next_engine in (EXCHANGE, None):
         return False
     level, guess = exchange_level(attempt.program, attempt.progress, rough=True)
     attempt.program = dataclasses.replace(attempt.program, guess=guess)
@@ -164,6 +164,9 @@ def bound_by_chebyshev(attempt: Attempt) -> None:
 PLAN = Plan[Attempt](
     before=(
         Remedy(bound_by_the_pinch, when=corridor_is_pinched),
+        Remedy(equalizing.bound_by_the_masks, when=equalizing.has_band_averages),
+        Remedy(equalizing.fit_smoothly, when=equalizing.fit_is_long),
+        Remedy(equalizing.keep_the_taps, when=equalizing.only_a_slow_sdp_is_left),
         Remedy(polish.fit_least_squares, when=polish.bound_leaves_freedom),
         Remedy(pad_fewer_taps, when=has_spare_taps),
     ),

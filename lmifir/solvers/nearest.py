@@ -19,7 +19,7 @@ from lmifir._types import Floats
 from lmifir.program.constraints import average_slack
 from lmifir.program.corridor import Survey
 from lmifir.program.frame import Frame
-from lmifir.program.ideal import ideal_curve
+from lmifir.program.ideal import Ideal
 from lmifir.program.model import Bound, Program, Solution, State
 from lmifir.program.samples import Samples, tightest
 from lmifir.progress import Progress
@@ -30,18 +30,24 @@ _IDLE_ROUNDS = 3
 """A half-space that has not bound for this many rounds is dropped."""
 _FARTHEST = 30.0
 """A root-mean-square relative error beyond this means that the level is out of reach, or as good as."""
+_OUTSIDE = 0.003
+"""The weight of a frequency that is not fitted: enough to keep the gain tame there."""
+_LARGEST = 4096
+"""Beyond this dimension the dense matrices take minutes and gigabytes."""
 _BLOCK = 2048
 
 
 def _free_fit(frame: Frame, logarithmic: bool) -> tuple[Floats, Floats]:
     """The lower factor of the normal matrix, and the best unknowns with no constraint."""
-    f, ideal, weights = ideal_curve(frame.program, frame.state, logarithmic)
+    ideal = Ideal(frame.program, frame.state, logarithmic)
+    f, weights = ideal.f, np.gradient(ideal.f) * ideal.density(ideal.f)
+    weights *= np.where(ideal.is_fitted, 1, _OUTSIDE) / weights[ideal.is_fitted].sum()
     size = len(frame.scale)
     normal, right = np.zeros((size, size), order="F"), np.zeros(size)
     for part in np.array_split(np.arange(len(f)), 1 + len(f) // _BLOCK):
         rows = frame.rows(frame.nodes.basis(f[part]))
-        rows[:, -1] -= ideal[part]
-        rows *= (np.sqrt(weights[part]) / ideal[part])[:, None]
+        rows[:, -1] -= ideal.values[part]
+        rows *= (np.sqrt(weights[part]) / ideal.size(f[part]))[:, None]
         normal = blas.dsyrk(1.0, rows[:, :size].T, 1.0, normal, lower=True, overwrite_c=True)
         right -= rows[:, -1] @ rows[:, :size]
     factor = cholesky(normal)
@@ -79,6 +85,8 @@ def solve(program: Program, state: State, excess: float, logarithmic: bool, prog
     """The level may be exceeded by `excess`. Raises ArithmeticError if no such polynomial is found."""
     if program.amplitude and program.averages:
         raise ArithmeticError("an amplitude's energy is no half-space")
+    if program.space.size > _LARGEST:
+        raise ArithmeticError("too many unknowns for a dense least-squares fit")
     state = Survey(dataclasses.replace(program, largest_cap=1.0)).settled(State(state.level, state.gains))
     frame, size = Frame.at(program, state, quick=True), program.space.size
     factor, free = _free_fit(frame, logarithmic)
