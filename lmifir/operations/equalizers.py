@@ -14,6 +14,12 @@ _BELOW_DB = 6.0
 """How far the gain may fall under the deepest cut that the fit asks for."""
 _ABOVE_DB = 3.0
 """How far the gain outside the band may rise over the fit's level at that edge, or over its mean."""
+_AROUND_DB = 2.0
+"""How far the gain may leave the line through the band levels, where several responses are averaged."""
+_RIPPLES = 4
+"""A band that is this many times `fs / numtaps` wide has room for a notch, and its level can surely be followed."""
+_SAMPLES = 500
+"""In each band, for its mean."""
 
 
 def _taming(wanted: Floats, band: Band, nyquist: float, max_boost_db: float, vanishes: bool) -> list[Mask]:
@@ -28,6 +34,23 @@ def _taming(wanted: Floats, band: Band, nyquist: float, max_boost_db: float, van
         if outside[0] < outside[1] and ceiling < max_boost_db:
             masks.append(Mask(outside, max_db=ceiling))
     return masks
+
+
+def _around_the_levels(goal: Minimize, resolution: float, cap_db: float, edge_db: float) -> list[Mask]:
+    """Averages would let the best fit notch out every part of a band in which the responses disagree."""
+    # The first band's edge has a ceiling of its own, which this floor could cross.
+    bands = np.array([band for band, _ in goal.weighted_bands()[1:] if band[1] - band[0] >= _RIPPLES * resolution])
+    if len(goal.responses) < 2 or not len(bands):
+        return []
+    f = np.linspace(*bands.T, _SAMPLES)
+    target = goal.target_db(f) if isinstance(goal.target_db, Curve) else goal.target_db
+    means = [10 * np.log10(np.mean(10 ** ((response(f) - target) / 10), axis=0)) for response in goal.responses]
+    levels = np.pad(-(np.max(means, axis=0) + np.min(means, axis=0)) / 2, 1, "edge").clip(None, cap_db).round(2)
+    places = [bands[0, 0], *np.sqrt(bands.prod(axis=1)), bands[-1, 1]]
+    # At the last edge the floor gives way to the ceiling that begins there.
+    lower = Curve(places, (np.r_[levels[:-1], min(levels[-1], edge_db)] - _AROUND_DB).tolist(), "log")
+    upper = Curve(places, (levels + _AROUND_DB).tolist(), "log")
+    return [Mask((float(places[0]), float(places[-1])), lower, upper)]
 
 
 def equalizer_spec(
@@ -72,10 +95,9 @@ def equalizer_spec(
     vanishes = phase == "linear" and numtaps % 2 == 0
     masks = _taming(wanted, band, fs / 2, fields.decibels("max_boost_db", max_boost_db), vanishes)
     kind = "deviation" if per_octave is None else "band_average"
-    return Spec(
-        fs=fs,
-        numtaps=numtaps,
-        phase=phase,
-        mask=masks,
-        minimize=Minimize(kind, [band], target_db=target, responses=responses, per_octave=per_octave),
-    )
+    goal = Minimize(kind, [band], target_db=target, responses=responses, per_octave=per_octave)
+    spec = Spec(fs=fs, numtaps=numtaps, phase=phase, mask=masks, minimize=goal)
+    if per_octave is None:
+        return spec
+    around = _around_the_levels(goal, fs / numtaps, max_boost_db, float(wanted[:, -1].max()))
+    return dataclasses.replace(spec, mask=[*masks, *around])

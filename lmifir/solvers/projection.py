@@ -1,6 +1,6 @@
 """The polynomial nearest to an ideal curve inside the cuts that are held, with a price on the level.
 
-    minimize   |P - ideal|^2 + pressure * (t - aim)^2 + |log(g / first g)|^2
+    minimize   |P - ideal|^2 + pressure * (t - aim)^2 + |g / first g - 1|^2
 
 Its dual has one unknown for each cut, and `Kernel` gives their matrix, so nothing dense grows with the length.
 """
@@ -25,8 +25,8 @@ _FEW = 60
 """A round takes in this many of the worst peaks, or half as many as it holds."""
 _IDLE_ROUNDS = 5
 """A cut that has not pressed for this many rounds is dropped; at once if another lies on the same ripple."""
-_FARTHEST = 30.0
-"""A root-mean-square relative error beyond this means that the masks are out of reach, or as good as."""
+_FARTHEST = 1e4
+"""No pressure explains a root-mean-square relative error beyond this: the masks are out of reach, or as good as."""
 _MOST_LEVERAGE = 100.0
 """A mask's margin shrinks by at most this factor for pressing harder than the objective."""
 _FINER = 0.01
@@ -101,13 +101,14 @@ class Projection:
         if not len(cuts.owner):
             raise ArithmeticError("nothing presses on the fit, and yet it is not at its aim")
         value, by_level, by_gain = cuts.side * cuts.base * cuts.factors(self.state)
-        slopes = np.c_[by_level, by_gain[:, None] * (cuts.gain_of()[:, None] == np.arange(count))]
-        here, aim = (np.r_[state.level, np.log(state.gains)] for state in (self.state, self._aim))
+        first = np.array(self._aim.gains)
+        here, aim = (np.r_[state.level, state.gains / first] for state in (self.state, self._aim))
+        slopes = np.c_[by_level, by_gain[:, None] / here[1:] * (cuts.gain_of()[:, None] == np.arange(count))]
         tolerance = tolerances[cuts.owner] * self.scan.units(self.state)
         slack = value + slopes @ (aim - here) - cuts.side * cuts.measured(self._free, self._free_averages)
         slack -= tolerance * self.is_mask[cuts.owner]
         # The limits of the gains are cuts with no measure.
-        low, high = np.log(self.program.gain_limits)
+        low, high = (limit / first for limit in self.program.gain_limits)
         slopes = np.r_[slopes, np.eye(count + 1)[1:], -np.eye(count + 1)[1:]]
         slack = np.r_[slack, aim[1:] - low, high - aim[1:]]
         accuracy = _FINER * np.r_[tolerance, np.full(2 * count, rate * tolerances.min())]
@@ -118,8 +119,8 @@ class Projection:
         if not self.multipliers @ gram @ self.multipliers < _FARTHEST**2:
             raise ArithmeticError("the masks are out of reach")
         self._idle = (s > y * np.diag(matrix))[: len(gram)] * (1 + self._idle)
+        there = aim + y @ moves
         # A linearized exponential is trusted over one neper.
-        trusted = np.r_[1 / rate, np.ones(count)]
-        there = here + (aim + y @ moves - here).clip(-trusted, trusted)
-        self.state = State(float(there[0]), tuple(np.exp(there[1:].clip(low, high)).tolist()))
+        level = float(there[0].clip(here[0] - 1 / rate, here[0] + 1 / rate))
+        self.state = State(level, tuple((first * there[1:].clip(low, high)).tolist()))
         self.function = self.kernel.function(self._nearest - cuts.representer(self.multipliers))
