@@ -11,23 +11,28 @@ from collections.abc import Callable
 import numpy as np
 import scipy.fft
 
-from lmifir._types import Floats, Taps
+from lmifir._types import Floats, Ints, Taps
 from lmifir.factor.autocorrelation import grid_size
 
 _TERMS = 17
 """On a grid of `2 n` points no phase moves by more than pi / 4, and `(pi / 4)^17 / 17!` is 5e-17."""
 
 
-def _cells(f: Floats, count: int) -> tuple[Floats, Taps]:
+def circle_grid(count: int) -> Floats:
+    """Even frequencies in [-1, 1), in the order of an FFT."""
+    return np.fft.ifftshift(2 * np.arange(-(count // 2), count - count // 2, dtype=np.float64) / count)
+
+
+def _cells(f: Floats, count: int) -> tuple[Ints, Taps]:
     """The nearest point of the grid, and `-j` times the distance in its steps. Both are exact."""
     place = f * (count / 2)
     nearest = np.round(place)
     return nearest.astype(np.int64) % count, -1j * (place - nearest)
 
 
-def _lags(numtaps: int) -> Floats:
+def _lags(numtaps: int) -> Ints:
     """Whole lags, which leave half a sample of an even length to `_half_sample`."""
-    return np.arange(numtaps) - (numtaps - 1) // 2
+    return np.arange(numtaps, dtype=np.int64) - (numtaps - 1) // 2
 
 
 def _half_sample(f: Floats, numtaps: int) -> Taps | float:
@@ -39,11 +44,10 @@ class Centred:
 
     def __init__(self, taps: Taps) -> None:
         self._numtaps, self._count = len(taps), grid_size(2 * len(taps))
-        transform = scipy.fft.fft if np.iscomplexobj(taps) else scipy.fft.rfft
         lags, placed, self._series = _lags(len(taps)), np.zeros(self._count, dtype=taps.dtype), []
         for order in range(1, _TERMS + 1):
             placed[lags] = taps
-            self._series.append(transform(placed))
+            self._series.append(scipy.fft.fft(placed) if np.iscomplexobj(taps) else scipy.fft.rfft(placed))
             taps = taps * lags * (2 * np.pi / self._count / order)
 
     def __call__(self, f: Floats) -> Taps:
@@ -71,6 +75,6 @@ def moments(f: Floats, weights: Floats, numtaps: int) -> Taps:
 def taps_with(centred: Callable[[Floats], Taps], numtaps: int, is_complex: bool) -> Taps:
     """The taps whose `G` is this function, from its values on an even grid."""
     count = scipy.fft.next_fast_len(numtaps, real=not is_complex)
-    f = np.fft.fftfreq(count, 0.5) if is_complex else 2 * np.arange(count // 2 + 1) / count
+    f = circle_grid(count) if is_complex else abs(circle_grid(count)[: count // 2 + 1])
     spectrum = centred(f) / _half_sample(f, numtaps)
     return np.asarray((scipy.fft.ifft if is_complex else scipy.fft.irfft)(spectrum, count)[_lags(numtaps)])

@@ -57,7 +57,7 @@ def _line_frequencies(response: Centred, numtaps: int, nodes: Nodes) -> Floats:
     for _ in range(_BISECTIONS):
         step /= 2
         f += step * (_rise(start, response(f + step)) < needed)
-    return f if nodes.space.kind == "circle" else np.r_[low, f, high]
+    return np.asarray(f if nodes.space.kind == "circle" else np.r_[low, f, high])
 
 
 def newton_step(response: Centred, numtaps: int, residual: Polynomial) -> Taps:

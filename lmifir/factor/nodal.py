@@ -50,7 +50,7 @@ def _mirrored(amplitude: Polynomial, numtaps: int) -> Taps:
     kind = amplitude.nodes.space.kind
     is_odd = kind in ("sine", "half_sine")
     taps = taps_with(lambda f: amplitude(f) * (1j if is_odd else 1), numtaps, kind == "circle")
-    return (taps - taps[::-1] if is_odd else taps + taps[::-1].conj()) / 2
+    return np.asarray(taps - taps[::-1] if is_odd else taps + taps[::-1].conj()) / 2
 
 
 def _refined(amplitude: Polynomial, numtaps: int) -> tuple[Taps, float]:

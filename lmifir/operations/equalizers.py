@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -36,19 +36,22 @@ def _taming(wanted: Floats, band: Band, nyquist: float, max_boost_db: float, van
     return masks
 
 
-def _around_the_levels(goal: Minimize, resolution: float, cap_db: float, edge_db: float) -> list[Mask]:
+def _around_the_levels(
+    goal: Minimize, wanted: Callable[[Floats], Floats], resolution: float, cap_db: float
+) -> list[Mask]:
     """Averages would let the best fit notch out every part of a band in which the responses disagree."""
     # The first band's edge has a ceiling of its own, which this floor could cross.
     bands = np.array([band for band, _ in goal.weighted_bands()[1:] if band[1] - band[0] >= _RIPPLES * resolution])
     if len(goal.responses) < 2 or not len(bands):
         return []
-    f = np.linspace(*bands.T, _SAMPLES)
-    target = goal.target_db(f) if isinstance(goal.target_db, Curve) else goal.target_db
-    means = [10 * np.log10(np.mean(10 ** ((response(f) - target) / 10), axis=0)) for response in goal.responses]
+    f = np.linspace(bands[:, 0], bands[:, 1], _SAMPLES)
+    means = 10 * np.log10(np.mean(10 ** (-wanted(f) / 10), axis=1))
     levels = np.pad(-(np.max(means, axis=0) + np.min(means, axis=0)) / 2, 1, "edge").clip(None, cap_db).round(2)
     places = [bands[0, 0], *np.sqrt(bands.prod(axis=1)), bands[-1, 1]]
     # At the last edge the floor gives way to the ceiling that begins there.
-    lower = Curve(places, (np.r_[levels[:-1], min(levels[-1], edge_db)] - _AROUND_DB).tolist(), "log")
+    lower = Curve(
+        places, (np.r_[levels[:-1], min(levels[-1], wanted(bands[-1, 1:]).max())] - _AROUND_DB).tolist(), "log"
+    )
     upper = Curve(places, (levels + _AROUND_DB).tolist(), "log")
     return [Mask((float(places[0]), float(places[-1])), lower, upper)]
 
@@ -91,13 +94,16 @@ def equalizer_spec(
             target = dataclasses.replace(target, levels_db=levels.tolist())
     else:
         target = fields.decibels("target_db", target)
-    wanted = np.array([(target(f) if isinstance(target, Curve) else target) - response(f) for response in responses])
+
+    def wanted(at: Floats) -> Floats:
+        return np.array([(target(at) if isinstance(target, Curve) else target) - one(at) for one in responses])
+
     vanishes = phase == "linear" and numtaps % 2 == 0
-    masks = _taming(wanted, band, fs / 2, fields.decibels("max_boost_db", max_boost_db), vanishes)
+    masks = _taming(wanted(f), band, fs / 2, fields.decibels("max_boost_db", max_boost_db), vanishes)
     kind = "deviation" if per_octave is None else "band_average"
     goal = Minimize(kind, [band], target_db=target, responses=responses, per_octave=per_octave)
     spec = Spec(fs=fs, numtaps=numtaps, phase=phase, mask=masks, minimize=goal)
     if per_octave is None:
         return spec
-    around = _around_the_levels(goal, fs / numtaps, max_boost_db, float(wanted[:, -1].max()))
+    around = _around_the_levels(goal, wanted, fs / numtaps, max_boost_db)
     return dataclasses.replace(spec, mask=[*masks, *around])

@@ -56,7 +56,7 @@ class Cuts:
 
     def averages(self, function: Callable[[Floats], Floats]) -> Floats:
         """Every average of the program."""
-        return self._of_rules(function)[self._rule_of[len(self.bounds) :]]
+        return np.asarray(self._of_rules(function)[self._rule_of[len(self.bounds) :]])
 
     def measured(self, function: Callable[[Floats], Floats], averages: Floats) -> Floats:
         """Each cut's measure of a function with these averages."""

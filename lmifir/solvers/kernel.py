@@ -15,7 +15,7 @@ import scipy.fft
 
 from lmifir._types import Floats, Taps
 from lmifir.factor.autocorrelation import grid_size
-from lmifir.factor.centred import Centred, moments
+from lmifir.factor.centred import Centred, circle_grid, moments
 from lmifir.trigpoly.spaces import Space
 
 _COINCIDENT = 1e-5
@@ -45,7 +45,7 @@ class Kernel:
     def __init__(self, space: Space, size: Callable[[Floats], Floats]) -> None:
         self._is_real, self._unit = space.kind != "circle", 1j if 0.0 in space.zeros else 1.0
         self._length = m = 2 * space.size - 1 + len(space.zeros) if self._is_real else space.size
-        self._space, self._grid = space, np.fft.fftfreq(grid_size(4 * m), 0.5)
+        self._space, self._grid = space, circle_grid(grid_size(4 * m))
         q = _smooth_factor(size(abs(self._grid) if self._is_real else self._grid), m)
         q = np.r_[q.real if self._is_real else q, 0]
         self._q, self._q_slope = Centred(q), Centred(q * (np.arange(m + 1) - m / 2))
@@ -57,7 +57,7 @@ class Kernel:
 
     def _in_space(self, taps: Taps) -> Taps:
         taps = (taps + taps[::-1].conj()) * (self._unit / 2)
-        return taps.real if self._is_real else taps
+        return np.asarray(taps.real if self._is_real else taps)
 
     def representer(self, f: Floats, weights: Floats) -> Taps:
         """The member whose inner product with any `P` is `weights @ P(f)`."""

@@ -1,6 +1,6 @@
 """The polynomial nearest to an ideal curve inside the cuts that are held, with a price on the level.
 
-    minimize   |P - ideal|^2 + pressure * (t - aim)^2 + |g / first g - 1|^2
+    minimize   |P - ideal|^2 + pressure * (t - aim)^2 + damping * |g / last g - 1|^2
 
 Its dual has one unknown for each cut, and `Kernel` gives their matrix, so nothing dense grows with the length.
 """
@@ -9,7 +9,7 @@ import numpy as np
 import scipy.fft
 from numpy.typing import NDArray
 
-from lmifir._types import Floats
+from lmifir._types import Floats, Ints
 from lmifir.program.ideal import Ideal
 from lmifir.program.model import Program, State
 from lmifir.solvers import complementarity
@@ -29,6 +29,9 @@ _FARTHEST = 1e4
 """No pressure explains a root-mean-square relative error beyond this: the masks are out of reach, or as good as."""
 _MOST_LEVERAGE = 100.0
 """A mask's margin shrinks by at most this factor for pressing harder than the objective."""
+_DAMPING = 0.03
+"""Of the cost of the level, on a gain's step. The linearization drops the product of the two steps, and with no damping
+a gain swings between its limits; at 1 it creeps."""
 _FINER = 0.01
 """The share of a cut's tolerance to which the dual is solved."""
 
@@ -54,7 +57,7 @@ class Projection:
 
     def __init__(self, program: Program, aim: State, logarithmic: bool) -> None:
         ideal = Ideal(program, aim, logarithmic)
-        self.program, self._aim, self.state = program, aim, aim
+        self.program, self._aim, self.state = program, aim.level, aim
         self.kernel = _kernel(program, ideal)
         self.cuts = Cuts(program, self.kernel)
         self.scan = Scan(program, self.cuts, ideal.size)
@@ -75,7 +78,7 @@ class Projection:
         of_masks = np.minimum(accuracy / np.clip(leverage, 1, _MOST_LEVERAGE), self._widths / 4)
         return np.where(self.is_mask, of_masks, accuracy)
 
-    def _is_crowded(self, owner: Floats, f: Floats) -> NDArray[np.bool_]:
+    def _is_crowded(self, owner: Ints, f: Floats) -> NDArray[np.bool_]:
         """Which cuts have another of their constraint, old or new, within half a ripple."""
         own = self.cuts.f + 4 * self.cuts.owner
         every = np.sort(np.r_[-np.inf, own, f + 4 * owner, np.inf])
@@ -101,26 +104,27 @@ class Projection:
         if not len(cuts.owner):
             raise ArithmeticError("nothing presses on the fit, and yet it is not at its aim")
         value, by_level, by_gain = cuts.side * cuts.base * cuts.factors(self.state)
-        first = np.array(self._aim.gains)
-        here, aim = (np.r_[state.level, state.gains / first] for state in (self.state, self._aim))
-        slopes = np.c_[by_level, by_gain[:, None] / here[1:] * (cuts.gain_of()[:, None] == np.arange(count))]
+        level, gains = self.state.level, np.array(self.state.gains)
+        slopes = np.c_[by_level, by_gain[:, None] * (cuts.gain_of()[:, None] == np.arange(count))]
         tolerance = tolerances[cuts.owner] * self.scan.units(self.state)
-        slack = value + slopes @ (aim - here) - cuts.side * cuts.measured(self._free, self._free_averages)
+        slack = value + by_level * (self._aim - level) - cuts.side * cuts.measured(self._free, self._free_averages)
         slack -= tolerance * self.is_mask[cuts.owner]
         # The limits of the gains are cuts with no measure.
-        low, high = (limit / first for limit in self.program.gain_limits)
+        low, high = self.program.gain_limits
         slopes = np.r_[slopes, np.eye(count + 1)[1:], -np.eye(count + 1)[1:]]
-        slack = np.r_[slack, aim[1:] - low, high - aim[1:]]
+        slack = np.r_[slack, 1 - low / gains, high / gains - 1]
         accuracy = _FINER * np.r_[tolerance, np.full(2 * count, rate * tolerances.min())]
-        moves, gram = slopes / np.r_[pressure * rate**2, np.ones(count)], cuts.gram * cuts.side * cuts.side[:, None]
+        damping = 1 + _DAMPING * pressure * (rate * (level - self._aim)) ** 2
+        moves = slopes / np.r_[pressure * rate**2, np.full(count, damping)]
+        gram = cuts.gram * cuts.side * cuts.side[:, None]
         matrix = np.pad(gram, (0, 2 * count)) + moves @ slopes.T
         y, s = complementarity.solve(matrix, slack, accuracy)
         self.multipliers = y[: len(gram)]
         if not self.multipliers @ gram @ self.multipliers < _FARTHEST**2:
             raise ArithmeticError("the masks are out of reach")
         self._idle = (s > y * np.diag(matrix))[: len(gram)] * (1 + self._idle)
-        there = aim + y @ moves
+        step = y @ moves
         # A linearized exponential is trusted over one neper.
-        level = float(there[0].clip(here[0] - 1 / rate, here[0] + 1 / rate))
-        self.state = State(level, tuple((first * there[1:].clip(low, high)).tolist()))
+        level = float(np.clip(self._aim + step[0], level - 1 / rate, level + 1 / rate))
+        self.state = State(level, tuple((gains * (1 + step[1:])).clip(low, high).tolist()))
         self.function = self.kernel.function(self._nearest - cuts.representer(self.multipliers))

@@ -56,12 +56,18 @@ def takes(program: Program) -> bool:
     return not (program.slopes or program.nyquist or program.is_shifted or (program.amplitude and program.averages))
 
 
+def _corridor(projection: Projection) -> Corridor:
+    """At the nodes, of the bounds that a proof can appeal to."""
+    program = dataclasses.replace(projection.program, bounds=tuple(projection.cuts.bounds))
+    return Corridor(program, projection.kernel.even_nodes())
+
+
 def _with_dual(fit: Fit, projection: Projection) -> Fit:
     """With the projection's multipliers as its dual, if they exclude a higher level than its bound."""
     program, cuts, effects = projection.program, projection.cuts, projection.effects()
     y = np.where(effects > _NEGLIGIBLE * effects.max(initial=0), projection.multipliers, 0)
     nodes, left_over = projection.kernel.even_nodes(), projection.kernel.at_nodes(*cuts.functional(y))
-    corridor = Corridor(dataclasses.replace(program, bounds=tuple(cuts.bounds)), nodes)
+    corridor = _corridor(projection)
 
     def total(level: float) -> float:
         """The sum that the proof makes. It takes each gain at whichever of its limits is worse."""
@@ -78,9 +84,8 @@ def _with_dual(fit: Fit, projection: Projection) -> Fit:
         is_named = isinstance(owner, Average) or (owner.factor.gain is not None and owner.label)
         multipliers.append(Multiplier(value, f, owner.label) if is_named else Multiplier(owner.side * value, f))
     dual = Dual(nodes, tuple(multipliers), tuple(cuts.f[cuts.is_point & (effects > _BINDING * effects.max())].tolist()))
-    return Fit(
-        dataclasses.replace(fit.solution, dual=dual), brentq(total, fit.bound, fit.solution.state.level, xtol=1e-8)
-    )
+    bound = brentq(total, fit.bound, fit.solution.state.level, xtol=1e-8)
+    return Fit(dataclasses.replace(fit.solution, dual=dual), bound)
 
 
 def _fits(projection: Projection, bound: float, gap: float, task: Task, progress: Progress) -> Iterator[Fit]:
@@ -116,6 +121,8 @@ def solve(program: Program, bound: float, gap: float, logarithmic: bool, progres
     best = None
     with contextlib.suppress(ArithmeticError), np.errstate(all="ignore"):
         projection = Projection(program, State(bound + _AIM * gap, program.start.gains), logarithmic)
+        if task == "bound" and not np.isfinite(_corridor(projection).at(projection.state)).all():
+            return None  # Nothing pays for what the multipliers leave over.
         for best in _fits(projection, bound, gap, task, progress):
             if best.closes(gap):
                 break

@@ -66,10 +66,28 @@ NO_LEVEL = spec(
     minimize=ripple((0, 0.045), (0.26, 0.51), (0.76, 0.8)),
 )
 ZIGZAG = Curve(np.linspace(0.05, 0.15, 25), 3 * (-1.0) ** np.arange(25))
+BUMP = Curve([0.1, 0.3, 0.5, 0.9], [0, 5, -2, 0])
+
+
+def averages(numtaps, *masks):
+    return spec(numtaps, *masks, minimize=Minimize("band_average", [(0.1, 0.8)], target_db=BUMP, per_octave=2))
+
 
 # Under each symptom: a spec, what holds of its design only thanks to the remedy, and perhaps some options.
 FOR_AN_OPTIMUM = {
     "corridor_is_pinched": (PINCHED, needs_no_engine),
+    "has_band_averages": (averages(40, Mask((0, 1), max_db=2)), needs_no_engine, {"gap_db": 0.2}),
+    "fit_is_long": (
+        spec(128, Mask((0, 1), -6, 6), minimize=Minimize("band_average", [(0.1, 0.2)], responses=[0, 2])),
+        needs_no_engine,
+        {"gap_db": 0.2},
+    ),
+    "only_a_slow_sdp_is_left": (
+        # With no mask to pay for what the multipliers leave over, the fit's own dual proves nothing.
+        spec(4100, minimize=Minimize("band_average", [(0.1, 0.2)], responses=[0, 2])),
+        lambda run: isinstance(run.result, lmifir.Design) and run.result.objective_db < 1.1,
+        {"gap_db": 0.2},
+    ),
     "bound_leaves_freedom": (PINCHED, needs_no_engine),
     "has_spare_taps": (ROOMY, solves_only_short_filters),
     "signs_allow_no_level": (NO_LEVEL, is_optimal, {"method": "exchange"}),
@@ -133,7 +151,7 @@ def test_a_remedy_is_needed(module, symptom, monkeypatch):
         monkeypatch.setattr(Engine, "solve", logged)
         try:
             return Run(lmifir.design(wanted, **dict(*options)), solves)
-        except (lmifir.InfeasibleError, lmifir.SolverError) as error:
+        except lmifir.LmifirError as error:
             return Run(error, solves)
 
     assert holds(run())
