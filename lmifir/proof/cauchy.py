@@ -68,7 +68,9 @@ class _Group:
             sums += terms.moved(np.transpose).total()
         # |centre| <= |s| + |difference| bounds the centre's share in the rounding of the difference.
         relative = 2 * sources.error / abs(differences.high) + EPSILON * (8 + len(sources) / _CHUNK) + 4.0**-_TERMS
-        error = 4 * abs(u.high) @ (abs(charges.high) * relative + missed) + UNDERFLOW * len(sources)
+        error = 4 * abs(u.high) @ (abs(charges.high) * relative + missed)
+        # What underflows in an inverse is then multiplied by the radius.
+        error += UNDERFLOW * len(sources) * (1 + self.radius)
         return arb_poly(sums.as_balls(np.zeros(_TERMS)).tolist()), arb(0, float(error))
 
 

@@ -34,7 +34,7 @@ def cell_count(degree: int) -> int:
 
 def angles(lags: Doubled, cells: int) -> Doubled:
     """`x_k`, each to a relative `EPSILON`: one conversion and one product."""
-    return Doubled.of_balls([arb.pi()])[0] * lags.moved(lambda part: part / cells)
+    return Doubled.of_constants([arb.pi()]) * lags.moved(lambda part: part / cells)
 
 
 def in_doubled(coefficients: Balls, cells: int) -> tuple[Floats, Floats]:

@@ -76,14 +76,15 @@ class Advanced:
         cell, first = pieces.cell, int(pieces.cell.min())
         phases = turns(-2 * self.delay / self.cells, range(first, int(cell.max()) + 1))[:, cell - first]
         phases = phases if self._unit == 1 else times_j(phases)
-        given, _ = Doubled.of_balls([arb(line.intercept), arb(line.slope / self.cells)])
+        given, missed = Doubled.of_balls([arb(line.intercept), arb(line.slope / self.cells)])
         level = given[:1] + given[1:] * Doubled.of_floats(2 * cell.astype(np.float64))
         sums, values = leading[..., cell % self.cells], table[cell % self.cells]
         for p, difference in enumerate((sums[:, 0] - phases * level, -times_j(sums[:, 1]) - phases * given[1:])):
             values[:, p] = difference.high[0] + 1j * difference.high[1]
         # The line errs by 1.5 EPSILON of its terms, the phase by 2.5, and their product and the difference by 1 more.
         terms = abs(given.high[0]) + abs(given.high[1]) * (2 * abs(cell) + 1) + abs(sums.high).sum(axis=(0, 1))
-        errors = (error + 6 * EPSILON * terms + ROUNDING * abs(values).sum(axis=1)) * (1 + ROUNDING)
+        of_line = 6 * EPSILON * terms + missed[0] + missed[1] * (2 * abs(cell) + 1)
+        errors = (error + of_line + ROUNDING * abs(values).sum(axis=1)) * (1 + ROUNDING)
         real, imaginary = (Models(part, errors).restricted(pieces.in_cell) for part in (values.real, values.imag))
         return real, imaginary
 

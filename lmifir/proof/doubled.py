@@ -27,6 +27,8 @@ EPSILON = 2.0**-102
 BLOCK = 8192
 """Numbers in one NumPy call: enough to hide its overhead, and few enough to stay in the cache."""
 _SPLITTER = 2.0**27 + 1
+_NEGLIGIBLE = 2.0**-150
+"""A radius far below `EPSILON`, and far above that of a constant at the working precision."""
 
 
 def _exact_sum(a: Floats, b: Floats) -> tuple[Floats, Floats]:
@@ -55,6 +57,14 @@ class Doubled:
         rest = whole - high
         radii = np.array([float(ball.rad()) for ball in rest])
         return Doubled(*_exact_sum(high, rest.astype(float))), EPSILON / 2 * abs(high) + 2 * radii + 2.0**-1070
+
+    @staticmethod
+    def of_constants(balls: Iterable[arb]) -> "Doubled":
+        """For numbers such as pi and sines, whose radii the caller neglects."""
+        pairs, errors = Doubled.of_balls(balls)
+        if not (errors <= EPSILON / 2 * abs(pairs.high) + _NEGLIGIBLE).all():
+            raise ArithmeticError("the working precision was lowered during a proof")
+        return pairs
 
     def as_balls(self, error: Floats) -> Balls:
         """For a flat array. An error that is no number is infinite."""

@@ -37,7 +37,7 @@ def turns(step: fmpq, indices: range) -> Doubled:
 
     def table(chosen: range) -> Doubled:
         balls = [acb(step * k).exp_pi_i() for k in chosen]
-        pairs, _ = Doubled.of_balls([*(ball.real for ball in balls), *(ball.imag for ball in balls)])
+        pairs = Doubled.of_constants([*(ball.real for ball in balls), *(ball.imag for ball in balls)])
         return pairs.moved(lambda part: part.reshape(2, -1))
 
     stride = math.isqrt(len(indices))

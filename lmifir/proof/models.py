@@ -121,8 +121,8 @@ class Models:
     def top(self) -> tuple[Floats, Floats]:
         """An upper bound on each function, and the place where its quadratic part is largest."""
         constant, linear, square = self.coefficients[:, :3].T
-        inside = abs(linear) < -2 * square
-        place = np.where(inside, linear / np.where(inside, -2 * square, 1), np.where(linear < 0, -1.0, 1.0))
+        inside = abs(linear) / 2 < -square
+        place = np.where(inside, linear / np.where(inside, -square, 1) / 2, np.where(linear < 0, -1.0, 1.0))
         quadratic = constant + np.where(inside, linear * place / 2, abs(linear) + square)
         return quadratic + abs(self.coefficients[:, 3:]).sum(axis=1) + self.uncertainty, place
 
