@@ -58,7 +58,7 @@ def test_reports_say_which_columns_were_taken(lmifir):
     note = "{}: column 'Frequency (kHz)' was read as the frequency in kHz, and column '{} (dB)' as the level in dB"
     room = note.format("room.txt", "Left")
     run = lmifir("equalize room.txt --target house.txt --smoothing 3 --fs 8000 --numtaps 4")
-    assert room in run.out
+    assert room in run.out and note.format("house.txt", "Goal") in run.out
     mask = '[[mask]]\nband = [100, 3000]\nmax_db = "room.txt"\n'
     Path("curve.toml").write_text("numtaps = 5\n" + Path("loose.toml").read_text() + mask)
     for command in ("design curve.toml --certificate proof.json", "verify hann.txt curve.toml"):
