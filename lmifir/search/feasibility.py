@@ -7,7 +7,9 @@ from functools import cached_property
 
 from lmifir.program.corridor import Survey
 from lmifir.program.lowering import Lowering
-from lmifir.search.evidence import Evidence, evidence_from, exact_arithmetic_evidence, sign_patterns
+from lmifir.program.model import Dual
+from lmifir.program.pinch import crossings
+from lmifir.search.evidence import Evidence, evidence_from, evidence_of, exact_arithmetic_evidence, sign_patterns
 from lmifir.search.lengths import Family, WarmStarts
 from lmifir.search.plan import Plan, Remedy, Search, Trial
 from lmifir.search.realization import Candidate, peak_of, solve_and_realize
@@ -88,7 +90,21 @@ class Decision(Search):
         program = self.starts.applied(lowering, self.program) if engine == EXCHANGE else self.program
         solution, self.candidate = solve_and_realize(lowering, program, engine, lowering.numtaps, self.progress, 0)
         self.trials.append(Trial(self.program, engine, solution, self.candidate))
-        self.starts.keep(lowering, solution)
+        self.starts.keep(lowering, program, solution)
+
+
+def _crossings(decision: Decision) -> list[Dual]:
+    return crossings(decision.program, dataclasses.replace(decision.program.start, level=0), most=1)
+
+
+def signs_cross(decision: Decision) -> bool:
+    """Two passbands share a frequency, as across the ends of the circle, and these signs disagree there."""
+    return len(decision.lowering.signs) > 1 and bool(_crossings(decision))
+
+
+def refute_by_the_crossing(decision: Decision) -> None:
+    lowering = decision.lowering
+    decision.evidence = first_that_excludes(lowering, (evidence_of(lowering, dual) for dual in _crossings(decision)))
 
 
 def has_spare_taps(decision: Decision) -> bool:
@@ -150,7 +166,10 @@ def refute_the_bands_alone(decision: Decision) -> None:
 
 
 PLAN = Plan[Decision](
-    before=(Remedy(pad_fewer_taps, when=has_spare_taps),),
+    before=(
+        Remedy(refute_by_the_crossing, when=signs_cross),
+        Remedy(pad_fewer_taps, when=has_spare_taps),
+    ),
     after_each_solve=(
         Remedy(refute_by_the_dual, when=seems_infeasible),
         Remedy(refute_without_the_cap, when=cap_spoils_the_dual),

@@ -15,7 +15,7 @@ from lmifir.program.lowering import Lowering
 from lmifir.program.model import Program, Solution
 from lmifir.progress import Progress
 from lmifir.search.bracketing import Reading, least_reached
-from lmifir.search.realization import Candidate, solve_and_realize
+from lmifir.search.realization import Candidate, leans_on_cap, solve_and_realize
 from lmifir.search.settings import Settings
 from lmifir.solvers import exchange
 from lmifir.solvers.engines import EXCHANGE, GRAM, engines_for
@@ -43,8 +43,9 @@ class WarmStarts:
     def __init__(self) -> None:
         self._answers: dict[tuple[int, ...], dict[int, Solution]] = {}
 
-    def keep(self, lowering: Lowering, solution: Solution | None) -> None:
-        if solution is not None and solution.status == "solved":
+    def keep(self, lowering: Lowering, program: Program, solution: Solution | None) -> None:
+        """An answer that leans on the cap would hand on its rounding, so it is not kept."""
+        if solution is not None and solution.status == "solved" and not leans_on_cap(program, solution):
             self._answers.setdefault(lowering.signs, {})[lowering.numtaps] = solution
 
     def applied(self, lowering: Lowering, program: Program) -> Program:
@@ -93,7 +94,7 @@ def reading_of(lowering: Lowering, program: Program, target: float, starts: Warm
     level, solution = exchange_level(warm, progress, rough=rough)
     if rough and level is not None and level <= target and _is_in_doubt(program, solution, target):
         level, solution = exchange_level(dataclasses.replace(program, guess=solution), progress, rough=False)
-    starts.keep(lowering, solution)
+    starts.keep(lowering, program, solution)
     if (level is None or (level <= target and not _is_guided(program))) and not GRAM.objection(program):
         level = None
         with contextlib.suppress(ArithmeticError):

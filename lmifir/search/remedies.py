@@ -12,6 +12,7 @@ from lmifir.search.feasibility import decide_signed
 from lmifir.search.lengths import exchange_level
 from lmifir.search.plan import Plan, Remedy
 from lmifir.search.realization import realize
+from lmifir.search.refutation import excludes
 from lmifir.search.settings import GAP_DB
 from lmifir.solvers.engines import EXCHANGE, SAMPLED
 from lmifir.spec.limits import masks_of
@@ -31,10 +32,14 @@ def corridor_is_pinched(attempt: Attempt) -> bool:
 
 
 def bound_by_the_pinch(attempt: Attempt) -> None:
-    """The one frequency proves the bound, and no lower level is sought."""
+    """The one frequency proves the bound, or refutes these signs. No lower level is sought."""
     lowering, program, pinch = attempt.lowering, attempt.program, attempt.pinch or 0.0
     for dual in crossings(program, dataclasses.replace(program.start, level=pinch - _UNDER_PINCH_DB), most=1):
-        attempt.weigh(evidence_of(lowering, dual), pinch + lowering.level_offset_db())
+        evidence = evidence_of(lowering, dual)
+        if evidence and excludes(lowering, evidence):
+            attempt.accept(evidence, math.inf)
+        else:
+            attempt.weigh(evidence, pinch + lowering.level_offset_db())
     attempt.program = dataclasses.replace(program, floor=pinch + _OVER_PINCH * (attempt.settings.gap_db or GAP_DB))
 
 

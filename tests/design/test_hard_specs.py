@@ -53,6 +53,17 @@ HARD = {
         spec(1, PASS, slope=[Slope((0, 0.2), monotone="decreasing")], minimize=Minimize("peak", [(0.5, 1)])),
         "optimal",
     ),
+    "passbands that meet across the ends of the circle": (
+        spec(
+            12,
+            Mask((-1, -0.8), -1, 1),
+            Mask((0.7, 1), -1, 1),
+            phase="linear",
+            complex_taps=True,
+            minimize=Minimize("peak", [(-0.5, 0.4)]),
+        ),
+        "optimal",
+    ),
     "a floating gain that nothing holds": (
         spec(20, minimize=Minimize("deviation", [(0.01, 0.9)], responses=[SLOPE], gain_db=(-30, 30))),
         "optimal",

@@ -65,6 +65,7 @@ NO_LEVEL = spec(
     phase="linear",
     minimize=ripple((0, 0.045), (0.26, 0.51), (0.76, 0.8)),
 )
+ACROSS_THE_ENDS = Mask((-1, -0.8), -1, 1), Mask((0.7, 1), -1, 1)
 ZIGZAG = Curve(np.linspace(0.05, 0.15, 25), 3 * (-1.0) ** np.arange(25))
 BUMP = Curve([0.1, 0.3, 0.5, 0.9], [0, 5, -2, 0])
 
@@ -120,6 +121,10 @@ FOR_AN_OPTIMUM = {
     "has_no_bound": (ROOMY, lambda run: run.result.bound_db is not None),
 }
 FOR_A_MASK = {
+    "signs_cross": (
+        spec(12, *ACROSS_THE_ENDS, Mask((-0.5, 0.4), max_db=-10), phase="linear", complex_taps=True),
+        lambda run: run.result.status == "feasible" and len(run.solves) <= 2,
+    ),
     "has_spare_taps": (spec(60, PASS, Mask((0.7, 1), max_db=-40)), solves_only_short_filters),
     "seems_infeasible": (spec(4, PASS, Mask((0.3, 1), max_db=-40)), is_refuted),
     "cap_spoils_the_dual": (spec(40, Mask((0, 0.1), -0.01, 0.01), Mask((0.12, 0.25), max_db=-120)), is_refuted),

@@ -63,7 +63,7 @@ def test_what_a_class_cannot_do_is_proven(keys, message):
 
 @pytest.mark.parametrize(
     ("keys", "refutations"),
-    [({}, 1), ({"phase": "linear"}, 2), ({"numtaps": 45, "minimize": Minimize("stopband_edge")}, 1)],
+    [({}, 1), ({"phase": "linear"}, 2), ({"numtaps": 61, "minimize": Minimize("stopband_edge")}, 1)],
     ids=["length", "symmetric length", "edge"],
 )
 def test_only_the_answers_that_count_are_proven(keys, refutations):

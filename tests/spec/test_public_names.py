@@ -10,6 +10,7 @@ import lmifir
 
 FUNCTIONS = {
     *("design", "verify", "compare", "check", "lowpass", "highpass", "bandpass", "bandstop"),
+    *("remez", "halfband", "hilbert", "root_nyquist"),
     *("spectral_factor", "minimum_phase", "load_spec", "read_response", "read_taps", "write_taps"),
 }
 CLASSES = {
