@@ -53,17 +53,6 @@ HARD = {
         spec(1, PASS, slope=[Slope((0, 0.2), monotone="decreasing")], minimize=Minimize("peak", [(0.5, 1)])),
         "optimal",
     ),
-    "passbands that meet across the ends of the circle": (
-        spec(
-            12,
-            Mask((-1, -0.8), -1, 1),
-            Mask((0.7, 1), -1, 1),
-            phase="linear",
-            complex_taps=True,
-            minimize=Minimize("peak", [(-0.5, 0.4)]),
-        ),
-        "optimal",
-    ),
     "a floating gain that nothing holds": (
         spec(20, minimize=Minimize("deviation", [(0.01, 0.9)], responses=[SLOPE], gain_db=(-30, 30))),
         "optimal",
@@ -92,6 +81,13 @@ def test_a_seed(seed):
 
 def test_the_sdp_alone_holds_a_cap_over_bands_of_unequal_width():
     assert lmifir.design(HARD["a cap over a tight passband and its stopband"][0], "gram").status == "optimal"
+
+
+def test_signs_that_disagree_across_the_ends_of_the_circle_cost_no_solve():
+    masks, steps = (Mask((-1, -0.8), -1, 1), Mask((0.7, 1), -1, 1)), []
+    wrapped = spec(12, *masks, phase="linear", complex_taps=True, minimize=Minimize("peak", [(-0.5, 0.4)]))
+    result = lmifir.design(wrapped, progress=steps.append)
+    assert result.status == "optimal" and lmifir.check(result.certificate).holds and len(steps) < 100
 
 
 def test_a_rough_curve_does_not_empty_the_gap_of_contacts():

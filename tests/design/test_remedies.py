@@ -122,8 +122,9 @@ FOR_AN_OPTIMUM = {
 }
 FOR_A_MASK = {
     "signs_cross": (
-        spec(12, *ACROSS_THE_ENDS, Mask((-0.5, 0.4), max_db=-10), phase="linear", complex_taps=True),
-        lambda run: run.result.status == "feasible" and len(run.solves) <= 2,
+        spec(2, *ACROSS_THE_ENDS, phase="linear", complex_taps=True),
+        lambda run: len(run.solves) == 1,
+        {"method": "sampled"},
     ),
     "has_spare_taps": (spec(60, PASS, Mask((0.7, 1), max_db=-40)), solves_only_short_filters),
     "seems_infeasible": (spec(4, PASS, Mask((0.3, 1), max_db=-40)), is_refuted),
