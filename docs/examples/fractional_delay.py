@@ -11,8 +11,7 @@ band = (0, 0.7 * np.pi)
 h, error = picos.RealVariable("h", numtaps), picos.RealVariable("error")
 problem = picos.Problem()
 problem.minimize = error
-problem.add_list_of_constraints(lmi.bounded_real(h, error, band, delay=delay).constraints)
-problem.solve(solver="cvxopt")
+lmi.solve(problem, [lmi.bounded_real(h, error, band, delay=delay)])
 taps = h.np
 
 print(f"largest error {20 * np.log10(error.value):.3f} dB")

@@ -6,7 +6,7 @@
 import numpy as np
 import picos
 
-from lmifir import lmi, spectral_factor
+from lmifir import lmi
 
 numtaps = 16
 stopband = (0.6 * np.pi, np.pi)
@@ -17,15 +17,10 @@ peak_power = picos.RealVariable("peak_power")
 
 problem = picos.Problem()
 problem.minimize = peak_power
-problem.add_list_of_constraints(lmi.nonnegative(r).constraints)
-problem.add_list_of_constraints(lmi.between(r, None, peak_power, stopband).constraints)
-problem.solve(solver="cvxopt")
+positive = lmi.nonnegative(r)
+lmi.solve(problem, [positive, lmi.between(r, None, peak_power, stopband)])
 
-# R may dip below 0 by the solver's tolerance. (R + lift) / (1 + 2 lift) is still power complementary.
-lift = 1e-7
-lags = np.zeros(numtaps)
-lags[0], lags[1::2] = 0.5, odd.np / (1 + 2 * lift)
-lowpass = spectral_factor(lags)
+lowpass = positive.factor()
 highpass = lowpass[::-1] * (-1) ** np.arange(numtaps)
 
 print(f"stopband {10 * np.log10(peak_power.value):.3f} dB")

@@ -1,4 +1,4 @@
-"""The exact minimum of a trigonometric polynomial on a band, with a sum of squares that proves it."""
+"""The exact minimum of a trigonometric polynomial on a band, and where it is reached."""
 
 import numpy as np
 import picos
@@ -14,14 +14,9 @@ t = picos.RealVariable("t")
 inequality = lmi.between(r, t, None, band)
 problem = picos.Problem()
 problem.maximize = t
-problem.add_list_of_constraints(inequality.constraints)
-problem.solve(solver="cvxopt")
-minimum = t.value
+minimum = lmi.solve(problem, [inequality]).value
 
-# p - t is a sum of terms v' Q v with Q >= 0. It vanishes where the minimum is reached.
-w = np.linspace(*band, 2001)
-matrices = inequality.matrices()
-squares = sum(np.einsum("wi,ij,wj->w", v, matrices[name], v) for name, v in inequality.basis(w).items())
-frequency = w[np.argmin(squares)]
+# The inequality binds where the minimum is reached.
+(frequency,), _ = inequality.binding()
 
 print(f"minimum {minimum:.6f} at w = {frequency:.3f}")

@@ -74,14 +74,30 @@ def as_coefficients(values: Any, name: str) -> Coefficients:
 
 def as_filter(values: Any, name: str) -> Taps:
     """Constant taps that are not all zero; 1 for None."""
+    matrix = as_matrix(1.0 if values is None else values, name)
+    if 1 not in matrix.shape or not matrix.any():
+        raise SpecError(f"{name} must be one sequence of numbers that are not all zero")
+    _check_length(matrix.size, name)
+    return np.asarray(np.trim_zeros(matrix.ravel(), "b"))
+
+
+def as_matrix(values: Any, name: str) -> Taps:
+    """Of constants. A flat sequence is a column."""
     try:
-        taps = np.atleast_1d(1.0 if values is None else values)
-    except (TypeError, ValueError):
-        taps = np.empty(0)
-    if taps.ndim != 1 or taps.dtype.kind not in "iufc" or not np.isfinite(taps).all() or not taps.any():
-        raise SpecError(f"{name} must be finite numbers that are not all zero, with no variable among them")
-    _check_length(len(taps), name)
-    return np.asarray(np.trim_zeros(taps.astype(complex) if taps.imag.any() else taps.real.astype(float), "b"))
+        # NumPy would take a variable for the value that it happens to have.
+        matrix = np.empty(0) if _has_variables(values) else np.asarray(values)
+    except ValueError:
+        matrix = np.empty(0)
+    if matrix.ndim > 2 or not matrix.size or matrix.dtype.kind not in "iufc" or not np.isfinite(matrix).all():
+        raise SpecError(f"{name} must be finite numbers, with no variable among them")
+    matrix = matrix if matrix.ndim == 2 else matrix.reshape(-1, 1)
+    return np.asarray(matrix.astype(complex) if matrix.imag.any() else matrix.real.astype(float))
+
+
+def _has_variables(values: Any) -> bool:
+    if isinstance(values, list | tuple):
+        return any(map(_has_variables, values))
+    return isinstance(values, Expression) and not values.constant
 
 
 def as_expression(value: Any, name: str) -> Affine:

@@ -10,10 +10,12 @@ from scipy.optimize import nnls
 from lmifir._types import Floats, Ints, Taps
 from lmifir.errors import SolverError, SpecError
 from lmifir.factor.nodal import minimum_phase_taps
-from lmifir.lmi.banded import Banded, Samples
+from lmifir.lmi.banded import Banded
 from lmifir.lmi.conditions import Positive
 from lmifir.lmi.doubles import Double, response
 from lmifir.lmi.forms import Form
+from lmifir.lmi.parts import TOLERANCE
+from lmifir.lmi.samples import Samples
 from lmifir.lmi.units import group_units
 from lmifir.trigpoly.lagrange import Nodes, Polynomial
 
@@ -129,7 +131,9 @@ class Finding:
         # The lift must be a positive polynomial that follows the power's own size: a sum of its basis' squares.
         lift = size * np.sum([np.square(basis).sum(axis=1) for basis in condition.chart.bases(u, size)], axis=0)
         needed = (-dips / Polynomial(nodes, lift)(_wrapped(part.frequencies(places)))).max()
-        power = part.values(u, self.x[:, None]).ravel() + (1.1 * max(needed, 0) + _LIFT) * lift
+        # Another solver's error is of one size on the whole circle, however deep the stopband.
+        cover = max(needed, 0) * lift if needed <= TOLERANCE else -dips.min()
+        power = part.values(u, self.x[:, None]).ravel() + 1.1 * cover + _LIFT * lift
         try:
             taps = minimum_phase_taps(
                 Polynomial(nodes, power), condition.degree + 1, _LIFT / 10 * size, lambda _: None

@@ -19,7 +19,7 @@ class _Mark:
 class OnlyForLmiSolve(Constraint):  # type: ignore[misc]
     """Stands in a problem for an inequality that is too large to be written out. No solver of PICOS takes it."""
 
-    Subtype = namedtuple("Subtype", ())
+    Subtype = namedtuple("Subtype", "reason")
 
     def __init__(self, variables: list[Any], reason: str) -> None:
         self._variables, self.reason = variables, reason
@@ -33,7 +33,7 @@ class OnlyForLmiSolve(Constraint):  # type: ignore[misc]
         raise SpecError(f"the problem cannot be copied with its inequality: {self.reason}")
 
     def _subtype(self) -> Any:
-        return self.Subtype()
+        return self.Subtype(self.reason)
 
     @classmethod
     def _cost(cls, subtype: Any) -> int:

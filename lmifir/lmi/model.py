@@ -22,8 +22,6 @@ from lmifir.solvers.lemmas import unique_name
 
 MOST_EQUATIONS = 14_000
 """Of one semidefinite constraint, whose normal matrix is then 1.6 GB."""
-_SKEW = 1e-9
-"""A skew part of an LMI up to this share of its entries is rounding."""
 _TAKEN = "lmi.solve takes linear, second-order-cone, convex quadratic and semidefinite terms in continuous variables"
 
 
@@ -113,6 +111,4 @@ def _symmetric(entries: Floats, matrix: Any) -> Floats:
     square = entries.reshape(order, order, -1)
     if order * (order + 1) // 2 > MOST_EQUATIONS:
         raise SpecError(f"the LMI on {matrix.string} has {order} rows, and over {MOST_EQUATIONS} distinct entries")
-    if (abs(square - square.swapaxes(0, 1)) > _SKEW * abs(entries).max(axis=0)).any():
-        raise SpecError(f"the LMI on {matrix.string} is not symmetric")
     return np.asarray((square + square.swapaxes(0, 1)) / 2).reshape(1, order**2, -1)

@@ -12,9 +12,9 @@ import picos
 from lmifir.errors import SpecError
 from lmifir.lmi import marks, model, rounds
 from lmifir.lmi.answers import Answer, Status
-from lmifir.lmi.banded import Samples
 from lmifir.lmi.findings import Duals, Finding
 from lmifir.lmi.inequality import Inequality
+from lmifir.lmi.samples import Samples
 from lmifir.process import blas_threads
 from lmifir.progress import Progress
 from lmifir.solvers import embedded, modelled

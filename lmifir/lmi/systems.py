@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from lmifir._types import Band, Taps
+from lmifir._types import Band
 from lmifir.errors import SpecError
-from lmifir.lmi.affine import HERMITIAN_ROUNDING, as_expression
+from lmifir.lmi.affine import HERMITIAN_ROUNDING, as_expression, as_matrix
 from lmifir.lmi.arcs import as_arc
 from lmifir.lmi.conditions import refuse_poles
 from lmifir.lmi.forms import AtPoint
@@ -54,10 +54,10 @@ def generalized_kyp(A: Any, B: Any, theta: Any, band: Band | None = None) -> Ine
     >>> round(peak.value, 6)
     4.0
     """
-    a, b, arc = _matrix(A, "A"), _matrix(B, "B"), as_arc(band)
+    a, b, arc = as_matrix(A, "A"), as_matrix(B, "B"), as_arc(band)
     if not (a.shape == (len(b), len(b)) and len(b) <= MAX_STATES):
         raise SpecError(f"A must be square with 1 to {MAX_STATES} rows, as many as B: they are {a.shape} and {b.shape}")
-    given = as_expression(_matrix(theta, "theta") if isinstance(theta, list | tuple) else theta, "theta")
+    given = as_expression(as_matrix(theta, "theta") if isinstance(theta, list | tuple) else theta, "theta")
     if given.shape != (sum(b.shape),) * 2:
         raise SpecError(
             f"theta must have {sum(b.shape)} rows and columns, for the states and inputs, not {given.shape}"
@@ -73,14 +73,3 @@ def generalized_kyp(A: Any, B: Any, theta: Any, band: Band | None = None) -> Ine
         raise SpecError("A has a pole on the unit circle that B barely reaches: remove that state") from None
     refuse_poles(condition, "the part of A that B does not reach")
     return Inequality(_forms={"": AtPoint(condition) if condition.is_point else Lemma(condition)})
-
-
-def _matrix(values: Any, name: str) -> Taps:
-    try:
-        matrix = np.asarray(values)
-    except ValueError:
-        matrix = np.empty(0)
-    if matrix.ndim > 2 or not matrix.size or matrix.dtype.kind not in "iufc" or not np.isfinite(matrix).all():
-        raise SpecError(f"{name} must be a matrix of finite numbers")
-    matrix = matrix if matrix.ndim == 2 else matrix.reshape(-1, 1)
-    return np.asarray(matrix.astype(complex) if matrix.imag.any() else matrix.real.astype(float))

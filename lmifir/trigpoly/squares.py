@@ -103,21 +103,22 @@ class Chart:
 def _responses(half_angle: Floats, weight: Floats, numtaps: int) -> Floats:
     """Real orthonormal columns that span `weight` times the responses of some taps, advanced to their centre.
 
-    Arnoldi's process on `exp(j w)`: the real and imaginary parts of each new vector widen the span on both sides.
+    Arnoldi's process on `exp(j w)` gives Szego's polynomials. Advanced to its centre, each is orthogonal to the
+    responses of two taps fewer, and so are its real and imaginary parts.
     """
-    rows, turn = np.zeros((numtaps, len(weight))), np.exp(2j * half_angle)
-    vector = weight * np.exp(-1j * half_angle * (1 - numtaps % 2))
-    rows[0] = weight / np.linalg.norm(weight)
-    for count in range(numtaps % 2, numtaps, 2):
-        parts = np.array([(turn * vector).real, (turn * vector).imag])
+    szego, turn = np.zeros((numtaps, len(weight)), dtype=complex), np.exp(2j * half_angle)
+    vector, columns = weight + 0j, []
+    for k in range(numtaps):
         for _ in range(2):
-            parts -= (parts @ rows[:count].T) @ rows[:count]
-        vector = (parts[0] + 1j * parts[1]) / np.linalg.norm(parts)
-        for k, part in enumerate(parts, count):
-            for _ in range(2):
-                part -= (rows[:k] @ part) @ rows[:k]
-            rows[k] = part / np.linalg.norm(part)
-    return rows.T
+            vector = vector - (szego[:k] @ vector.conj()).conj() @ szego[:k]
+        szego[k] = vector / np.linalg.norm(vector)
+        vector = turn * szego[k]
+        if (numtaps - k) % 2:
+            centred = szego[k] * np.exp(-1j * k * half_angle)
+            first = centred.real / np.linalg.norm(centred.real)
+            second = centred.imag - (first @ centred.imag) * first
+            columns += [first, second / np.linalg.norm(second)] if k else [first]
+    return np.array(columns).T
 
 
 def needed_points(rows: Floats, negligible: float) -> int:

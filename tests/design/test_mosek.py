@@ -2,6 +2,7 @@
 
 import cvxopt
 import numpy as np
+import picos
 import pytest
 
 import lmifir
@@ -69,3 +70,24 @@ def test_the_task_has_the_optimum_of_the_native_solver(method, sign, monkeypatch
     expected = seen["problem"].c @ native.solve(seen["problem"], Progress(), 1e-8).y
     assert abs(expected) > 1e-5
     assert sign * seen["optimum"] == pytest.approx(expected, abs=1e-6)
+
+
+def design():
+    lmifir.design(case("mosek-tutorial"), solver="mosek")
+
+
+def own_model():
+    problem = picos.Problem()
+    problem.minimize = t = picos.RealVariable("t")
+    lmifir.lmi.solve(problem, [lmifir.lmi.nonnegative([t, 1])], "mosek")
+
+
+@pytest.mark.parametrize("run", [design, own_model])
+def test_an_error_during_a_solve_is_bad_input_with_its_cause(run, monkeypatch):
+    def optimize(*_):
+        raise mosek.Error(mosek.rescode.err_license_feature, "The feature PTON is missing.\nSee the manual.")
+
+    monkeypatch.setattr(modelled, "require_mosek", lambda: None)
+    monkeypatch.setattr(mosek.Task, "optimize", optimize)
+    with pytest.raises(lmifir.SpecError, match=r"MOSEK has no valid licence .*PTON is missing\. See"):
+        run()

@@ -7,7 +7,8 @@ from numpy.polynomial import chebyshev
 from lmifir.program.conic import Block, Conic, Norm, Norms, Squares
 from lmifir.progress import Progress
 from lmifir.solvers import native
-from lmifir.trigpoly.squares import square_bases
+from lmifir.trigpoly.spaces import Space
+from lmifir.trigpoly.squares import Chart, square_bases
 
 
 def solve(c, *blocks):
@@ -48,3 +49,13 @@ def test_many_small_cones_find_the_least_enclosing_circle():
     solution = native.solve(Conic(np.eye(3)[0], (block,)), Progress(), 1e-9)
     assert solution.y == pytest.approx([2, 0.3, -0.2], abs=1e-4)
     assert solution.duals[0].reshape(-1, 3).sum(axis=0) == pytest.approx([1, 0, 0], abs=1e-7)
+
+
+@pytest.mark.parametrize("width", [0.3, 0.6, 1.2, 2])
+def test_the_bases_of_an_arc_span_the_responses_of_long_filters(width):
+    chart = Chart(Space("circle", 301), (0, width))
+    u = chart.points(301)
+    basis, w = chart.bases(u, np.ones(301))[0], np.pi * chart.frequencies(u)
+    responses = np.exp(1j * np.outer(w, np.arange(-75, 76)))
+    np.testing.assert_allclose(basis.T @ basis, np.eye(151), atol=1e-11)
+    np.testing.assert_allclose(basis @ (basis.T @ responses), responses, atol=1e-11)

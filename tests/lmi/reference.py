@@ -1,17 +1,19 @@
-"""Answers that owe nothing to `lmifir.lmi`, and one way to solve a model."""
+"""Answers that owe nothing to `lmifir.lmi`, and the two ways to solve a model."""
 
 import numpy as np
 import picos
 
+from lmifir import lmi
+
 CIRCLE = (-np.pi, np.pi)
 
 
-def solve(direction, objective, *inequalities):
+def solve(direction, objective, *inequalities, **options):
     problem = picos.Problem()
     problem.set_objective(direction, objective)
     for inequality in inequalities:
         problem.add_list_of_constraints(inequality.constraints)
-    problem.solve(solver="cvxopt", max_iterations=100)
+    problem.solve(solver="cvxopt", max_iterations=100, **options)
     return problem.value
 
 
@@ -64,3 +66,27 @@ def sampled_chebyshev(numtaps, desired, band, is_complex, points=300):
         problem.add_constraint(abs(miss) <= error)
     problem.solve(solver="cvxopt", max_iterations=100)
     return error.value
+
+
+def solved(objective, inequalities, constraints=(), direction="min", **options):
+    """By `lmi.solve`. With no objective, any feasible point will do."""
+    problem = picos.Problem()
+    if objective is not None:
+        problem.set_objective(direction, objective)
+    problem.add_list_of_constraints(constraints)
+    return lmi.solve(problem, inequalities, **options)
+
+
+def optimum(*arguments, **options):
+    solution = solved(*arguments, **options)
+    assert solution.status == "optimal"
+    return solution.value
+
+
+def lowpass(r, level, form="gram", unit=1.0, edge=0.24):
+    """The plain model of the manual."""
+    return [
+        lmi.nonnegative(r, form=form),
+        lmi.between(r, unit / 1.1**2, unit * 1.1**2, (0, 0.12 * np.pi), form=form),
+        lmi.between(r, None, level, (edge * np.pi, np.pi), form=form),
+    ]

@@ -44,3 +44,17 @@ def test_fractional_delay():
     assert achieved == pytest.approx(script["error"].value, abs=1e-7)
     lower = sampled_chebyshev(script["numtaps"], desired, script["band"], False)
     assert achieved == pytest.approx(lower, rel=1e-3)
+
+
+def test_noise_shaper():
+    script = run("noise_shaper")
+    assert script["taps"][0] == 1
+    assert 20 * np.log10(peak_error(script["taps"], np.zeros_like, script["band"])) == pytest.approx(-33.2643, abs=1e-4)
+    assert peak_error(script["taps"], np.zeros_like, (0, np.pi)) <= 1.5 * (1 + 1e-6)
+
+
+def test_super_resolution():
+    script = run("super_resolution")
+    assert script["solution"].value == pytest.approx(abs(script["amplitudes"]).sum(), rel=1e-7)
+    assert script["found"] == pytest.approx(script["places"], abs=1e-6)
+    assert script["moduli"] == pytest.approx(abs(script["amplitudes"]), rel=1e-5)
