@@ -10,7 +10,7 @@ from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from lmifir.plot import equalizers, masks, patterns, structure
+from lmifir.plot import desired, equalizers, masks, patterns, structure
 from lmifir.plot.subject import Subject, subject_of
 from lmifir.process import own_warnings
 from lmifir.spec import fields
@@ -26,7 +26,7 @@ def _response(ax: Axes, subject: Subject) -> None:
 
 
 def _passband(ax: Axes, subject: Subject) -> None:
-    (equalizers.error if subject.is_fit else masks.passband)(ax, subject)
+    (desired.error if subject.desired else equalizers.error if subject.is_fit else masks.passband)(ax, subject)
 
 
 _VIEWS: dict[str, Callable[[Axes, Subject], None]] = {
@@ -48,7 +48,7 @@ _UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 def _overview(subject: Subject) -> list[str]:
     views = ["response"]
-    if subject.is_fit or subject.passbands:
+    if subject.is_fit or subject.desired or subject.passbands:
         views.append("passband")
     return [*views, "gain"] if subject.responses else views
 

@@ -21,11 +21,13 @@ def _objective_lines(subject: Subject) -> list[tuple[Limit, float]]:
     """Each limit of the objective that is a line of gain, and the shift at which the taps meet it."""
     if subject.objective_db is None or subject.responses or not np.isfinite(subject.objective_db):
         return []
-    return [
-        (limit, limit.side * subject.objective_db / limit.weight + subject.shift_db(0))
-        for limit in subject.limits
-        if limit.role == "objective" and limit.measure == "point"
-    ]
+    lines = []
+    for limit in (limit for limit in subject.limits if limit.role == "objective" and limit.measure == "point"):
+        if limit.desired is None:
+            lines.append((limit, limit.side * subject.objective_db / limit.weight + subject.shift_db(0)))
+        elif not np.any(limit.desired.gains):
+            lines.append((limit, subject.objective_db - 20 * np.log10(limit.desired.weights[0])))
+    return lines
 
 
 def level_range(subject: Subject) -> Band:
@@ -56,6 +58,10 @@ def draw_mask(ax: Axes, subject: Subject, span: Band, levels: Band, x: Callable[
     for limit, shift in _objective_lines(subject):
         held = f[(f >= limit.band[0]) & (f <= limit.band[1])]
         ax.plot(x(held), limit.level_db(held) + shift, "--", color=style.GREEN, lw=0.9, label="objective")
+    for part in subject.desired:
+        held = f[(f >= part.band[0]) & (f <= part.band[1])]
+        if (wanted := subject.desired_gain(part, held)).any():
+            ax.plot(x(held), decibels(wanted**2), ":", color=style.ORANGE, lw=1.6, zorder=3.5, label="desired")
     _draw_rivals(ax, subject, f, levels, x)
     if subject.broken:
         worst = np.array([at for at in subject.broken if span[0] <= at <= span[1]])

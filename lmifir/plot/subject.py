@@ -63,7 +63,18 @@ class Subject:
 
     @property
     def responses(self) -> Sequence[Any]:
-        return self.spec.minimize.responses if self.spec.minimize else ()
+        """What an equalizer is to undo. Other responses are drawn as part of the limits on the filter's own gain."""
+        return self.spec.minimize.responses if self.spec.minimize and self.is_fit else ()
+
+    @property
+    def desired(self) -> list[Limit]:
+        """One limit for each band that has a desired response."""
+        return [part for limit in self.limits if limit.desired for part in limit.parts()]
+
+    @staticmethod
+    def desired_gain(part: Limit, f: Floats) -> Floats:
+        assert part.desired is not None
+        return np.asarray(np.interp(f, part.band, part.desired.gains[0]))
 
     @property
     def is_log(self) -> bool:
@@ -84,7 +95,7 @@ class Subject:
         periods = 4 * self.spec.array.spacing if self.spec.array else 1
         count = int(_POINTS_PER_TAP * periods * len(self.taps) * (band[1] - band[0]) / (whole[1] - whole[0]))
         parts: list[Any] = [np.linspace(*band, min(max(count, _LEAST_POINTS), 400_000)), self.broken]
-        parts += [limit.knots() for limit in self.limits]
+        parts += [part.knots() for limit in self.limits for part in limit.parts()]
         parts += [[rival.lowest_at] for rival in self.rivals if rival.lowest_at is not None]
         if self.is_log and band[0] > 0:
             parts.append(np.geomspace(*band, _LEAST_POINTS))
@@ -138,10 +149,10 @@ def subject_of(result: Any) -> Subject:
         result.gains_db,
         () if grids else getattr(result, "binding", ()),
         [f for f in broken if f is not None],
-        [_rival(run) for run in grids if run._power],
+        [_rival(run, "SOCP" if spec.phase == "free" else "LP") for run in grids if run._power],
     )
 
 
-def _rival(run: Any) -> Rival:
+def _rival(run: Any, kind: str) -> Rival:
     claim = "" if run.claimed_db is None else f": claims {run.claimed_db:.2f} dB".replace("-", "\N{MINUS SIGN}")
-    return Rival(f"LP on {run.points} points{claim}", run._power, run.violation_frequency, run.lowest_frequency)
+    return Rival(f"{kind} on {run.points} points{claim}", run._power, run.violation_frequency, run.lowest_frequency)

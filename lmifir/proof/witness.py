@@ -8,7 +8,7 @@ from lmifir.errors import SpecError
 from lmifir.spec import fields
 
 MAX_ROWS = 100_000
-"""Most rows in a witness that is read. An optimum needs a few for each node, and each costs a pass over the nodes."""
+"""Most rows in a witness that is read. An optimum needs at most a few for each node."""
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from lmifir.results.words import format_lines
 from lmifir.spec import Curve, Spec, fields
 from lmifir.spec.edges import moving_edge
 from lmifir.spec.model import class_name
+from lmifir.tapclass import TapClass
 
 _SMALL_DB = 0.001
 """A ripple under this would lose its digits in four decimals."""
@@ -156,4 +157,5 @@ def of_grids(grids: Sequence[Any], exact: Any = None) -> str:
                 f"  on {run.points} points it claims {at_least(bound - run.claimed_db, '.3g')} dB more than any "
                 f"{class_name(exact.spec)} has"
             )
-    return "\n".join(["the sampled linear program:", *table(rows), *remarks])
+    kind = "cone" if exact and TapClass(exact.spec).unknown == "response" else "linear"
+    return "\n".join([f"the sampled {kind} program:", *table(rows), *remarks])

@@ -134,10 +134,6 @@ def mask_limits(spec: Spec, *, confined: bool = True) -> list[Limit]:
     return found
 
 
-def is_equality(limit: Limit) -> bool:
-    return limit.is_equality
-
-
 def equality_reach_text(spec: Spec) -> str:
     """Where an equality's tolerance holds, as the end of a sentence."""
     low, high = whole_range(spec)

@@ -1,13 +1,12 @@
-"""`python -m tests.benchmarks [targets] [lengths] [engines] [agreement]`. Exits with 1 if a target is missed."""
+"""`python -m tests.benchmarks [PART ...]`. Exits with 1 if a target is missed."""
 
+import importlib
 import sys
 
-from tests.benchmarks import agreement, engines, lengths, targets
-
-PARTS = {"targets": targets, "lengths": lengths, "engines": engines, "agreement": agreement}
+PARTS = ("targets", "long", "lmi", "structure", "words", "proofs", "searches", "lengths", "engines", "agreement")
 
 if __name__ == "__main__":
-    names = sys.argv[1:] or list(PARTS)
-    if not PARTS.keys() >= set(names):
-        sys.exit(__doc__)
-    sys.exit(min(1, sum(PARTS[name].main() for name in names)))
+    names = sys.argv[1:] or PARTS
+    if not set(names) <= set(PARTS):
+        sys.exit(f"{__doc__} The parts: {', '.join(PARTS)}.")
+    sys.exit(min(1, sum(importlib.import_module(f"tests.benchmarks.{name}").main() for name in names)))

@@ -5,6 +5,7 @@ from scipy.signal import freqz, group_delay
 
 import lmifir
 from lmifir import Mask, Spec
+from tests.locations import case
 
 
 def line(ax, label):
@@ -132,3 +133,11 @@ def test_group_delay_is_blank_in_the_stopband(result, ax):
 def test_an_unknown_view(result, ax):
     with pytest.raises(lmifir.SpecError, match="did you mean 'zeros'"):
         result("design").plot(ax, view="zero")
+
+
+@pytest.mark.parametrize("name", ["differentiator", "low-delay"])
+def test_the_error_from_a_desired_response_peaks_at_the_objective(name):
+    result = lmifir.design(case(name))
+    ax = result.plot(Figure().subplots(), view="passband")
+    drawn = max(line.get_ydata().max() for line in ax.lines if line.get_linestyle() == "-")
+    assert drawn == pytest.approx(result.objective_db, abs=0.001)
