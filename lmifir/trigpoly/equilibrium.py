@@ -21,6 +21,8 @@ _EVEN_CELLS = 24
 """No cell is longer than the domain over this, so that the kernel's smooth part may be taken at its middle."""
 _MOST_CELLS = 1200
 """With very many bands the cells grow faster, because their system is dense."""
+_SLIVER = 1e4
+"""Seen from this many of its lengths away, a cell is a point to nine digits."""
 _SOFT_END = 0.25
 """Where the density fades out, the last extremum lies this much charge inside, as Airy's function has it."""
 
@@ -50,6 +52,8 @@ def _mean_log_sine(apart: Floats, length: Floats) -> Floats:
     apart = abs(apart - 2 * np.rint(apart / 2))
     high, low = apart + length / 2, apart - length / 2
     singular = (high * np.log(high) - low * np.log(abs(low) + 1e-300)) / length - 1
+    # Far from a sliver that difference is all rounding, and the middle alone is exact enough.
+    singular = np.where(apart > _SLIVER * length, np.log(apart + 1e-300), singular)
     return np.asarray(singular + np.log(np.pi * np.sinc(apart / 2)))
 
 
@@ -155,7 +159,10 @@ class Cells:
         while True:
             system = np.ones((len(held) + 1, len(held) + 1))
             system[:-1, :-1], system[-1, -1] = self._kernel[held][:, held], 0
-            found = np.linalg.solve(system, np.append(wanted[held], self._charge))[:-1]
+            try:
+                found = np.linalg.solve(system, np.append(wanted[held], self._charge))[:-1]
+            except np.linalg.LinAlgError:
+                raise ArithmeticError("the corridor leaves no room for nodes") from None
             if not (found < 0).any():
                 charges[held] = found
                 return charges
