@@ -17,6 +17,8 @@ _GROWTH = 1.5
 """Of the cells, away from an edge. A cell's mean density then misplaces a node by a small part of its spacing."""
 _FINEST = 1 / 32
 """The cell at an edge, over the mean spacing of the nodes or the half band. The nodes crowd towards an edge."""
+_SHORTEST = 1e-14
+"""A shorter cell has no middle that rounding tells from its neighbour's. Edges such as 0.3 and 3 * 0.1 make one."""
 _EVEN_CELLS = 24
 """No cell is longer than the domain over this, so that the kernel's smooth part may be taken at its middle."""
 _MOST_CELLS = 1200
@@ -44,7 +46,8 @@ def _cell_ends(space: Space, bands: Floats, corners: Floats, count: int) -> Floa
     # A further end that falls beside another would only make a sliver.
     cell = np.searchsorted(ends, extra).clip(1, len(ends) - 1)
     place = (extra - ends[cell - 1]) / (ends[cell] - ends[cell - 1])
-    return np.unique(np.r_[ends, extra[abs(place - 0.5) < 0.3]])
+    ends = np.unique(np.r_[ends, extra[abs(place - 0.5) < 0.3]])
+    return np.asarray(ends[np.diff(ends, prepend=-np.inf) > _SHORTEST])
 
 
 def _mean_log_sine(apart: Floats, length: Floats) -> Floats:

@@ -57,6 +57,11 @@ def test_a_long_lowpass_alternates_on_its_bounds_after_few_steps(phase, numtaps,
 PROGRAMS = {
     "even length": lambda: lowpass(500, 0.215),
     "a wide gap": lambda: program_of(240, [Mask((0, 0.2), -0.1, 0.1), Mask((0, 1), max_db=40)], [(0.22, 0.6)]),
+    "edges a rounding apart": lambda: program_of(
+        240,
+        [Mask((0, 0.3), -0.1, 0.1), Mask((3 * 0.1, 0.4), -0.2, 0.2), Mask((0.7, 0.7 + 1e-15), max_db=-90)],
+        [(0.42, 1)],
+    ),
     "two transitions": lambda: program_of(240, [Mask((0.3, 0.5), -0.1, 0.1)], [(0, 0.28), (0.525, 1)]),
     "across the seam": lambda: program_of(
         120, [Mask((0.1, 0.3), -0.1, 0.1)], [(-1, 0.05), (0.35, 1)], complex_taps=True
