@@ -69,9 +69,9 @@ def peak_over_integral(numtaps: int, width: arb) -> arb:
 class Places:
     """The bounds on filters of one length, whose amplitude has the given sign in each passband."""
 
-    def __init__(self, spec: Spec, numtaps: int, signs: tuple[int, ...]) -> None:
+    def __init__(self, spec: Spec, numtaps: int, signs: tuple[int, ...], confined: bool = True) -> None:
         self._spec, self._numtaps, self._axis = spec, numtaps, Axis.of(spec)
-        self._unknown, self.limits = unknown_of(spec), limits_of(spec)
+        self._unknown, self.limits = unknown_of(spec), limits_of(spec, confined=confined)
         self.root = self._unknown != "power"
         self._signs = list(zip(signed_passbands(spec), signs, strict=True))
         self._targets = {limit.label: Target(limit, spec, numtaps) for limit in self.limits if limit.desired}

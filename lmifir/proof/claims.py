@@ -78,11 +78,17 @@ def _lengths_text(spec: Spec) -> str:
 
 
 def _excludes(
-    spec: Spec, numtaps: int, witnesses: Sequence[Witness], objective_db: float = 0.0, loosened_db: float = 0.0
+    certificate: Certificate,
+    spec: Spec,
+    numtaps: int,
+    witnesses: Sequence[Witness],
+    objective_db: float = 0.0,
+    loosened_db: float = 0.0,
 ) -> bool:
     _require(numtaps <= MAX_NUMTAPS or not any(w.nodes for w in witnesses), "the filter is too long for a witness")
     _require(len(witnesses) <= most_witnesses(spec), "it has more witnesses than patterns of passband signs")
-    proofs = (Contradiction(spec, numtaps, witness) for witness in witnesses)
+    # Taps in the first format may lean on its wider tolerance, so its witnesses must exclude such taps too.
+    proofs = (Contradiction(spec, numtaps, witness, confined=not certificate.is_first_format) for witness in witnesses)
     return covers_every_sign(spec, [proof.signs for proof in proofs if proof.holds(objective_db, loosened_db)])
 
 
@@ -101,7 +107,9 @@ def _check_infeasible(certificate: Certificate, claims: list[str]) -> None:
     if missing:
         claim += f", even with every level loosened by {_figure(missing, up=False)} dB"
     lengths = [numtaps] if numtaps else shorter_lengths(spec, 4 * MAX_NUMTAPS)
-    proven = lengths and all(_excludes(spec, n, certificate.witnesses, loosened_db=missing) for n in lengths)
+    proven = lengths and all(
+        _excludes(certificate, spec, n, certificate.witnesses, loosened_db=missing) for n in lengths
+    )
     _require(proven, f"it is not proven that {claim}")
     claims.append(claim)
 
@@ -126,7 +134,7 @@ def _check_design(certificate: Certificate, claims: list[str]) -> None:
     elif achieved_db is not None:
         closed.append(_check_objective(certificate, achieved_db, len(taps), claims))
     if certificate.shorter is not None:
-        _check_shortest(spec, len(taps), certificate.shorter, claims)
+        _check_shortest(certificate, len(taps), claims)
     if length_of(spec) is None:
         closed.append(certificate.shorter is not None)
     _require(certificate.status != "optimal" or (closed and all(closed)), "it says optimal, and its bounds do not meet")
@@ -170,7 +178,7 @@ def _check_taps(taps: Taps, spec: Spec, gain: float, is_first_format: bool, clai
         _require(has_one_polarity(taps, spec), "its passbands do not have one sign")
     claims.append(f"the {len(taps)} taps meet the mask at every frequency{_tolerance_text(spec, confined)}")
     if spec.nyquist and unknown_of(spec) == "amplitude":
-        claims.append(f"their centre tap is 1/{spec.nyquist}, and those a multiple of {spec.nyquist} away are 0")
+        claims.append(f"their centre tap is {1 / spec.nyquist!r}, and those a multiple of {spec.nyquist} away are 0")
     elif spec.nyquist:
         claims.append(
             f"their autocorrelation is 1/{spec.nyquist} at lag 0 and 0 at other multiples of {spec.nyquist}, to within "
@@ -206,8 +214,9 @@ def _check_edge(certificate: Certificate, moving: MovingEdge, numtaps: int, clai
     claims.append(f"they do so with the edge at {edge!r}")
     if edge is None or bound is None:
         return edge == moving.farthest
+    _require(abs(bound - moving.start) > abs(edge - moving.start), "its edge_bound does not lie beyond its edge")
     claim = f"no {class_name(moving.spec)} of {numtaps} taps does with the edge at {bound!r}"
-    proven = _excludes(_moved(moving, "edge_bound", bound), numtaps, certificate.witnesses)
+    proven = _excludes(certificate, _moved(moving, "edge_bound", bound), numtaps, certificate.witnesses)
     _require(proven, f"it is not proven that {claim}")
     claims.append(claim)
     return abs(bound - edge) <= moving.resolution
@@ -224,7 +233,9 @@ def _check_objective(certificate: Certificate, achieved_db: float, numtaps: int,
         return False
     claim = f"no {class_name(spec)} of {numtaps} taps inside the mask is below {_figure(bound, up=False)} dB"
     trivial = is_absolute_error(spec) and bound <= 0
-    _require(trivial or _excludes(spec, numtaps, certificate.witnesses, bound), f"it is not proven that {claim}")
+    _require(
+        trivial or _excludes(certificate, spec, numtaps, certificate.witnesses, bound), f"it is not proven that {claim}"
+    )
     claims.append(claim)
     gap = certificate.gap_db
     if gap is None or exact(objective) - exact(bound) > exact(gap):
@@ -234,12 +245,13 @@ def _check_objective(certificate: Certificate, achieved_db: float, numtaps: int,
     return True
 
 
-def _check_shortest(spec: Spec, numtaps: int, shorter: Sequence[Sequence[Witness]], claims: list[str]) -> None:
+def _check_shortest(certificate: Certificate, numtaps: int, claims: list[str]) -> None:
+    spec, shorter = certificate.spec, certificate.shorter or ()
     _require(unknown_of(spec) != "response", "taps of free phase have no shortest length")
     lengths = shorter_lengths(spec, numtaps)
     claim = f"no {class_name(spec)} of fewer than {numtaps} taps{_lengths_text(spec)} meets the mask"
     proven = len(shorter) == len(lengths) and all(
-        _excludes(_masks_of(spec), n, group) for n, group in zip(lengths, shorter, strict=True)
+        _excludes(certificate, _masks_of(spec), n, group) for n, group in zip(lengths, shorter, strict=True)
     )
     _require(proven, f"it is not proven that {claim}")
     claims.append(claim)

@@ -42,12 +42,15 @@ class Contradiction:
     """The sum that a witness makes, as a function of the objective and of a loosening of the masks."""
 
     @precise
-    def __init__(self, spec: Spec, numtaps: int, witness: Witness, *, deep: bool = False) -> None:
+    def __init__(
+        self, spec: Spec, numtaps: int, witness: Witness, *, confined: bool = True, deep: bool = False
+    ) -> None:
         self._spec, self._numtaps, self._axis = spec, numtaps, Axis.of(spec)
         self._witness, self._is_deep = witness, deep or len(witness.nodes) <= _FEW_NODES
         self._unknown, self._parts, self.signs = unknown_of(spec), parts_of(spec, numtaps), witness.signs
+        self._confined = confined
         self._require_fit(witness)
-        self._places = Places(spec, numtaps, witness.signs)
+        self._places = Places(spec, numtaps, witness.signs, confined)
         self._by_label = {limit.label: limit for limit in [*self._places.limits, NONNEGATIVE]}
         ends = list(itertools.accumulate((part.size for part in self._parts), initial=0))
         self._slices = [slice(*pair) for pair in itertools.pairwise(ends)]
@@ -227,7 +230,7 @@ class Contradiction:
 
     @functools.cached_property
     def _in_balls(self) -> "Contradiction":
-        return Contradiction(self._spec, self._numtaps, self._witness, deep=True)
+        return Contradiction(self._spec, self._numtaps, self._witness, confined=self._confined, deep=True)
 
     @precise
     def weights(self) -> dict[str, float]:

@@ -53,7 +53,7 @@ class Hermitian:
         It exceeds the least such `t` by about `resolution`, where `guess` is that close to it.
         """
         if len(self.entries) == 1 and self.unit is None:
-            return self._dip(boxes, resolution * diagonal[0]) / diagonal[0]
+            return above(arb(self._dip(boxes, resolution * diagonal[0])) / diagonal[0])
         failed = -math.inf
         for attempt in range(_ATTEMPTS):
             shift = max(guess + resolution * _WIDENING**attempt, 0.0)

@@ -1,9 +1,12 @@
 """What the objectives `stopband_edge` and `passband_edge` move."""
 
 import dataclasses
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from lmifir.errors import SpecError
+from lmifir.figures import at_most
 from lmifir.spec.curve import Curve
 from lmifir.spec.minimize import EDGE_KINDS
 from lmifir.spec.model import Spec, whole_range
@@ -61,7 +64,25 @@ def moving_edge(spec: Spec) -> MovingEdge | None:
     for level in (mask.min_db, mask.max_db, *mask.responses):
         if isinstance(level, Curve):
             low, high = max(low, level.frequencies[0]), min(high, level.frequencies[-1])
+    _require_only_tighter(spec, index)
     return MovingEdge(spec, index, upper, high if upper else low)
+
+
+def _require_only_tighter(spec: Spec, index: int) -> None:
+    """One edge out of reach puts all farther ones out of reach only if a wider mask never asks less."""
+    mask, cap = spec.mask[index], spec.transition_max_db
+    if cap is None or mask.max_db is None:
+        return
+    highest = max(_levels(mask.max_db)) - max(min(_levels(response)) for response in mask.responses or [0.0])
+    if highest > cap:
+        raise SpecError(
+            f"minimize: as mask {index + 1} widens, its max_db would take the place of the lower transition_max_db: "
+            f"raise that to {at_most(highest, '.6g')}, or cap the gaps with masks"
+        )
+
+
+def _levels(level: Any) -> Sequence[float]:
+    return level.levels_db if isinstance(level, Curve) else [level]
 
 
 def plain_spec(spec: Spec, edge: float | None = None) -> Spec:

@@ -107,8 +107,8 @@ class SlopeLimit:
     value: float
 
 
-def limits_of(spec: Spec) -> list[Limit]:
-    return mask_limits(spec) + objective_limits(spec.minimize)
+def limits_of(spec: Spec, *, confined: bool = True) -> list[Limit]:
+    return mask_limits(spec, confined=confined) + objective_limits(spec.minimize)
 
 
 def mask_limits(spec: Spec, *, confined: bool = True) -> list[Limit]:

@@ -290,7 +290,7 @@ def class_name(spec: Spec) -> str:
     if spec.phase in MIRROR_SIGNS:
         words = [("conjugate-" if is_complex(spec) else "") + ("symmetric" if spec.phase == "linear" else spec.phase)]
     if spec.nyquist:
-        words.append(f"{'' if spec.phase in MIRROR_SIGNS else 'root-'}Nyquist({spec.nyquist})")
+        words.append(f"{'' if spec.phase in MIRROR_SIGNS else 'exactly root-'}Nyquist({spec.nyquist})")
     one_sign = spec.phase in MIRROR_SIGNS and spec.polarity == "same"
     return " ".join(words) + " filter" + (" with passbands of one sign" if one_sign else "")
 

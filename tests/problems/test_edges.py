@@ -72,3 +72,12 @@ def test_an_impossible_start_is_infeasible():
 def test_an_ambiguous_edge_is_refused(kind, way_out):
     with pytest.raises(lmifir.SpecError, match=way_out):
         lmifir.design(Spec(fs=2, numtaps=13, mask=BANDPASS, minimize=Minimize(kind)))
+
+
+def test_an_edge_that_would_lift_the_cap_on_the_gaps_is_refused():
+    """These taps cannot reach 0.43, where the cap follows at 0.5. They can reach 0.7, where no gap is left."""
+    masks = [Mask((0, 0.2), -1, 1), Mask((0.2, 0.5), max_db=1), Mask((0.6, 0.9), max_db=1), Mask((0.9, 1), max_db=-30)]
+    spec = Spec(fs=2, numtaps=16, mask=masks, minimize=Minimize("passband_edge"), transition_max_db=-20)
+    with pytest.raises(lmifir.SpecError, match="transition_max_db: raise that to 1,"):
+        lmifir.design(spec)
+    assert lmifir.design(dataclasses.replace(spec, transition_max_db=1)).edge > 0.7

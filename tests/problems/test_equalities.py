@@ -103,3 +103,17 @@ def test_a_design_keeps_the_stated_level_away_from_the_shared_edge(phase):
     )
     assert result.status == "optimal"
     assert oracle.excess_db(result.taps, result.spec, (0, 0.5 - 2e-6), -1) <= 0
+
+
+def test_a_first_certificate_cannot_take_its_taps_from_one_rule_and_its_bound_from_the_other():
+    masks = [{"band": [0, 0.01], "min_db": 0}, {"band": [0.01, 0.02], "max_db": 0}, {"band": [0, 0], "max_db": -2e-7}]
+    clash = {"nodes": [], "signs": [], "rows": [{"multiplier": side, "position": 0.0} for side in (1.0, -1.0)]}
+    data = {
+        "format": "lmifir-certificate-1",
+        "status": "optimal",
+        "spec": {"fs": 2, "numtaps": 20, "mask": masks, "minimize": {"kind": "peak", "bands": [[0.9, 1]]}},
+        "taps": [10 ** (-5e-7 / 20)] + [0.0] * 19,
+        "witnesses": [clash],
+    } | dict.fromkeys(("objective_db", "bound_db", "gap_db"), 0.0)
+    assert lmifir.check(data | {"status": "feasible", "bound_db": None}).holds
+    assert not lmifir.check(data).holds
