@@ -76,7 +76,7 @@ class Scan:
     def moved(self, entries: Ints, by: Ints) -> Ints:
         """Entries moved by each of the steps `by`, a row for each, but not out of their bands."""
         band = self.band[entries]
-        return np.minimum(np.maximum(entries + by[:, None], self.first[band]), self.last[band])
+        return np.asarray(np.minimum(np.maximum(entries + by[:, None], self.first[band]), self.last[band]))
 
     def nearest(self, f: Floats, entries: Ints) -> Ints:
         """The entry nearest to each frequency, which lies within two of the given one."""

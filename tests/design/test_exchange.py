@@ -110,6 +110,13 @@ def test_a_guess_from_far_away_costs_no_answer(other):
     assert solved(program, solved(other())[0])[0].state.level == pytest.approx(solved(program)[0].state.level, abs=1e-5)
 
 
+def test_a_guess_at_the_answer_does_not_leave_the_margins_too_wide():
+    program = program_of(201, [Mask((0, 0.002), -0.1, 0.1)], [(0.06, 1)], phase="linear")
+    cold, _ = solved(program)
+    guess = dataclasses.replace(cold, state=dataclasses.replace(cold.state, noise=100 * cold.state.noise))
+    assert solved(program, guess)[0].state.noise == pytest.approx(cold.state.noise, rel=0.4, abs=0)
+
+
 @pytest.mark.parametrize("rising", [lambda x: math.exp(x) - 2, lambda x: (x - math.log(2)) ** 3])
 def test_a_root_is_found_from_above(rising):
     root = rising_root(rising, (-30, rising(-30)), (200, rising(200)), 1e-13)

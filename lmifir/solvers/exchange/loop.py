@@ -74,7 +74,7 @@ def _solved(program: Program, progress: Progress, rough: bool) -> Solution:
 
 @dataclass
 class _Streaks:
-    """For how many steps in a row each symptom has shown."""
+    """For how many steps in a row each of these has held."""
 
     stalled: int = 0
     """The root does not move."""
@@ -82,6 +82,8 @@ class _Streaks:
     """The levelled error is not positive."""
     drowned: int = 0
     """The levelled error is rounding."""
+    tame: int = 0
+    """The polynomial tells the size of the solution."""
 
 
 class _Exchange:
@@ -136,9 +138,11 @@ class _Exchange:
     def _has_converged(self, faults: Faults) -> bool:
         is_stuck_close = self.streaks.stalled > _PATIENCE["settling"] and faults.worst < _STALLED_ERROR
         is_close = faults.is_inside or is_stuck_close or (self.is_rough and faults.worst < _ROUGH)
-        has_room_for_noise = self.is_rough or faults.settled.noise <= self.state.noise
+        # The noise is a guess until a tame polynomial has told it, and too much of it would cost level.
+        noise, allowed = faults.settled.noise, self.state.noise
+        is_noise_settled = self.is_rough or noise == allowed or (noise < allowed and self.streaks.tame > 0)
         is_cap_settled = faults.settled.cap < _CAP_SETTLED * self.state.cap
-        return is_close and self._is_last_level() and has_room_for_noise and is_cap_settled
+        return is_close and self._is_last_level() and is_noise_settled and is_cap_settled
 
     def _solution(self, fit: Fit) -> Solution:
         found = self.state, fit.polynomial, fit.reference.dual(fit.spare)
@@ -152,6 +156,7 @@ class _Exchange:
         self.may_descend = self.root is not None or faults.worst < max(1, _NEARLY_LEVEL * share) or is_saturated
         streaks.idle = streaks.idle + 1 if share < _DROWNED else 0
         streaks.drowned = streaks.drowned + 1 if abs(share) < _DROWNED else 0
+        streaks.tame = streaks.tame + 1 if faults.is_tame else 0
         self.reference, self.state, self.last_share = fit.reference, faults.settled, share
 
     def _restarts(self, faults: Faults) -> bool:

@@ -43,6 +43,8 @@ class Start:
 
 def first_start(program: Program, survey: Survey, guess: Solution | None) -> Start:
     state = survey.settled(dataclasses.replace(program.start, level=Transitions(program).level(guess)))
+    if guess is not None and guess.state.noise:
+        state = dataclasses.replace(state, noise=guess.state.noise)
     f = None if guess is None else _stretched(program, guess)
     taken = None if f is None else _start_on(program, survey, state, f)
     if taken is not None and taken.share > _GOOD[0]:

@@ -48,6 +48,10 @@ class Faults:
     settled: State
     """The state with the cap and the noise that this polynomial calls for."""
 
+    @property
+    def is_tame(self) -> bool:
+        return self.worst < _TAME
+
 
 def levelled(reference: Reference, state: State, survey: Survey) -> Fit:
     """If the levelled error is negative, the contacts may change sides."""
