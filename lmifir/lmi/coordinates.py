@@ -11,9 +11,10 @@ from lmifir.lmi.doubles import Double
 from lmifir.lmi.model import Model
 from lmifir.lmi.units import group_units
 
-_RANK = 1e-14
-"""A singular value this far below the largest is rounding, in rows that all have the size 1."""
-_CONSISTENT = 1e-12
+_REDUNDANT = 1e-12
+_IDLE = 1e-13
+"""Singular values this far below the largest are rounding: among equalities, and among all other rows."""
+_CONSISTENT = 1e-11
 _CONTRADICTORY = 1e-9
 """What equalities are left with, over their terms: the first is rounding, and the second is not."""
 _FLAT = 1e-12
@@ -35,15 +36,15 @@ def freedom(model: Model, units: Floats) -> Freedom:
     size, equalities = model.unknowns.size, model.equalities
     largest = abs(equalities * units)[:, :-1].max(axis=1, initial=0)
     equalities = equalities * np.exp2(-np.round(np.log2(np.where(largest > 0, largest, 1))))[:, None]
-    inverse, free = _split((equalities * units)[:, :-1])
+    inverse, free = _split((equalities * units)[:, :-1], _REDUNDANT)
     rows = [np.zeros((0, size))]
     for part in model.parts:
         terms = np.zeros((len(part.terms), size + 1), dtype=part.terms.dtype)
         sizes = np.sqrt(group_units(part, np.r_[units[:-1], 0]))[part.pairs].prod(axis=1)
         terms[:, part.columns] = part.terms * units[part.columns] / sizes[:, None]
         rows += [terms[:, :-1].real, *[terms[:, :-1].imag] * np.iscomplexobj(terms)]
-    idle = _split(np.asarray(np.linalg.qr(np.vstack(rows) @ free, mode="r")))[1]
-    used = free @ _split(idle.T)[1] if idle.size else free
+    idle = _split(np.asarray(np.linalg.qr(np.vstack(rows) @ free, mode="r")), _IDLE)[1]
+    used = free @ _split(idle.T, _IDLE)[1] if idle.size else free
     points = Double.of(scipy.linalg.block_diag(used, np.eye(1)) * units[:, None])
     back = np.vstack([inverse * units[:-1, None], np.zeros(len(equalities))])
     for _ in range(4 if len(equalities) else 0):
@@ -56,12 +57,12 @@ def freedom(model: Model, units: Floats) -> Freedom:
     return Freedom(origin, points[:, :-1], is_consistent, bool(is_falling))
 
 
-def _split(matrix: Floats) -> tuple[Floats, Floats]:
+def _split(matrix: Floats, rounding: float) -> tuple[Floats, Floats]:
     """The pseudoinverse, and orthonormal columns that span the null space."""
     if not matrix.size:
         return matrix.T, np.eye(matrix.shape[1])
     left, values, right = scipy.linalg.svd(matrix, full_matrices=len(matrix) < matrix.shape[1], lapack_driver="gesvd")
-    rank = int((values > _RANK * max(values[0], 1.0)).sum())
+    rank = int((values > rounding * max(values[0], 1.0)).sum())
     return (right[:rank].T / values[:rank]) @ left[:, :rank].T, right[rank:].T
 
 

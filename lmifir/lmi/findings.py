@@ -125,7 +125,7 @@ class Finding:
             w = np.pi * part.frequencies(places)[dips.argmin()]
             raise SpecError(f"the polynomial has no spectral factor: it falls to {dips.min():.6g} at w = {w:.6f}")
         if condition.degree == 0 or peak <= samples.tolerances.max():
-            return np.eye(1, condition.degree + 1)[0] * math.sqrt(max(samples.matrices.mean(), 0))
+            return np.pad([math.sqrt(max(samples.matrices.mean(), 0))], (0, condition.degree))
         u, envelope, sizes = samples.nodes(np.zeros(1))
         nodes, size = Nodes(condition.chart.space, _wrapped(part.frequencies(u))), envelope * sizes[0]
         # The lift must be a positive polynomial that follows the power's own size: a sum of its basis' squares.

@@ -1,6 +1,5 @@
 """How `solve` knows an inequality again that was added to a problem as PICOS constraints."""
 
-from collections import namedtuple
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -17,9 +16,7 @@ class _Mark:
 
 
 class OnlyForLmiSolve(Constraint):  # type: ignore[misc]
-    """Stands in a problem for an inequality that is too large to be written out. No solver of PICOS takes it."""
-
-    Subtype = namedtuple("Subtype", "reason")
+    """Stands in a problem for an inequality that is too large to be written out."""
 
     def __init__(self, variables: list[Any], reason: str) -> None:
         self._variables, self.reason = variables, reason
@@ -33,7 +30,8 @@ class OnlyForLmiSolve(Constraint):  # type: ignore[misc]
         raise SpecError(f"the problem cannot be copied with its inequality: {self.reason}")
 
     def _subtype(self) -> Any:
-        return self.Subtype(self.reason)
+        """PICOS asks for this when it looks for a solver."""
+        raise SpecError(self.reason)
 
     @classmethod
     def _cost(cls, subtype: Any) -> int:

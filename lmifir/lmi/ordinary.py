@@ -3,6 +3,8 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import scipy.sparse
@@ -11,7 +13,7 @@ from lmifir._types import Floats, Ints
 from lmifir.lmi.doubles import Double
 from lmifir.lmi.parts import Encoding, Part, Reading
 from lmifir.program.conic import Block, Norms, Squares
-from lmifir.trigpoly.squares import directions
+from lmifir.trigpoly.squares import directions, outer_products
 
 _CANCELLING = 1e-10
 """A centred entry is a difference in float64, so its size is at least this share of its terms."""
@@ -33,10 +35,10 @@ class Shape(ABC):
         """The entry that measures each group."""
         return np.zeros(1, dtype=np.int64)
 
-    @property
-    def mixing(self) -> Floats:
-        """Takes the entries to the rows of `block`."""
-        return np.eye(self.size)
+    @cached_property
+    def mixing(self) -> Any:
+        """The matrix, dense or sparse, that takes the entries to the rows of `block`."""
+        return scipy.sparse.eye_array(self.size, format="csr")
 
     def centred(self, values: Floats, entries: Floats) -> Floats:
         """A map of the cone onto itself, for `values` of shape (cones, size, columns), that suits the `entries`."""
@@ -79,14 +81,13 @@ class Product(Ball):
     def diagonal(self) -> Ints:
         return np.arange(2)
 
-    @property
-    def mixing(self) -> Floats:
-        matrix = np.eye(self.size)
-        matrix[:2, :2] = [[0.5, 0.5], [0.5, -0.5]]
-        return matrix
+    @cached_property
+    def mixing(self) -> Any:
+        turn = scipy.sparse.csr_array(np.array([[0.5, 0.5], [0.5, -0.5]]))
+        return scipy.sparse.block_diag([turn, scipy.sparse.eye_array(self.size - 2)], format="csr")
 
     def least(self, entries: Floats) -> Floats:
-        return super().least(entries @ self.mixing.T)
+        return super().least((self.mixing @ entries.T).T)
 
 
 class Parabola(Product):
@@ -112,9 +113,9 @@ class Matrix(Shape):
     def diagonal(self) -> Ints:
         return np.arange(self.order) * (self.order + 1)
 
-    @property
-    def mixing(self) -> Floats:
-        return np.array([np.kron(row, row) for row in directions(self.order, False)])
+    @cached_property
+    def mixing(self) -> Any:
+        return outer_products(directions(self.order, False))
 
     def least(self, entries: Floats) -> Floats:
         return np.asarray(np.linalg.eigvalsh(entries.reshape(-1, self.order, self.order))[:, 0])
@@ -167,7 +168,8 @@ class _Values(Reading):
         def rows(points: Double) -> Floats:
             values = part.values(points).reshape(*divisors.shape, -1)
             scaled = part.shape.centred(values, self._entries) / divisors[:, :, None]
-            return np.asarray((mixing @ scaled).reshape(-1, scaled.shape[-1]))
+            mixed = (mixing @ scaled.swapaxes(0, 1).reshape(part.shape.size, -1)).reshape(-1, *scaled.shape[::2])
+            return np.asarray(mixed.swapaxes(0, 1).reshape(-1, scaled.shape[-1]))
 
         cones = scipy.sparse.kron(scipy.sparse.eye_array(len(divisors)), mixing[:, part.shape.diagonal], format="csr")
         return Encoding(rows, part.shape.block, cones @ scipy.sparse.diags_array(1 / sizes), sizes)

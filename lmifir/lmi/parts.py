@@ -57,6 +57,10 @@ class Reading(ABC):
         """The same, where `shortfall` rests on samples."""
         return self.shortfall()
 
+    def implied(self) -> Floats | None:
+        """Rows over the model's unknowns that must be zero, if the slack only seems to be."""
+        return None
+
     @abstractmethod
     def encoded(self, floors: Floats) -> Encoding:
         """Scaled by the size of the slack, or by its group's floor if that is larger."""

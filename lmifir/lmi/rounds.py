@@ -143,12 +143,19 @@ class _Search:
     @cached_property
     def _without_bound(self) -> Answer | None:
         """The verdict on a model whose objective falls along a ray; None if no ray is found."""
-        try:
-            if search(self.model.rays(), self.backend, self.progress).status != "optimal":
-                return None
-        except TimeLimitError:
-            raise
-        except SolverError:
+        if not self._has_point(self.model.rays()):
             return None
         status = search(self.model.feasibility(), self.backend, self.progress).status
         return _undecided() if status == "inaccurate" else Answer("unbounded" if status == "optimal" else status)
+
+    def _has_point(self, rays: Model) -> bool:
+        try:
+            answer = search(rays, self.backend, self.progress)
+        except TimeLimitError:
+            raise
+        except SolverError:
+            return False
+        implied = [rows for reading in answer.readings if (rows := reading.implied()) is not None]
+        if implied:
+            return self._has_point(dataclasses.replace(rays, equalities=np.vstack([rays.equalities, *implied])))
+        return answer.status == "optimal"

@@ -11,7 +11,7 @@ from scipy.ndimage import grey_closing
 from lmifir._types import Floats, Ints, Taps
 from lmifir.lmi.doubles import Double
 from lmifir.lmi.grids import DENSITY
-from lmifir.lmi.parts import ROUNDING_REACH, Encoding, Reading
+from lmifir.lmi.parts import ROUNDING_REACH, TOLERANCE, ZERO, Encoding, Reading
 from lmifir.proof.balls import precise
 from lmifir.proof.semidefinite import cut_at, enclosure
 from lmifir.proof.series import Box
@@ -132,6 +132,17 @@ class Samples(Reading):
         for level, part in zip(levels[np.r_[changes, -1]].tolist(), boxes, strict=True):
             regions.setdefault(level, []).append(part)
         return regions
+
+    def implied(self) -> Floats | None:
+        """A polynomial that is zero on a band has no coefficients, but one that is 1e-30 there may have."""
+        part = self.part
+        values, is_zero = abs(part.terms @ self.x.high[part.columns]), self._magnitudes * TOLERANCE <= self._zero
+        chosen = is_zero[part.pairs].any(axis=1)
+        if not (values * ZERO > TOLERANCE * self._zero[part.pairs].max(axis=1))[chosen].any():
+            return None
+        rows = np.zeros((2 * int(chosen.sum()), len(self.x.high)))
+        rows[:, part.columns] = np.r_[part.terms[chosen].real, part.terms[chosen].imag]
+        return rows
 
     def nodes(self, floors: Floats) -> tuple[Floats, Floats, Floats]:
         """Their `u`, and the size of the slack there as a factor for each node and one for each group."""

@@ -28,7 +28,7 @@ class Norms(Block):
 
 @dataclass(frozen=True, eq=False)
 class Squares(Block):
-    """Entry `i` is `sum_b B_b[i] X_b B_b[i]*`, with positive semidefinite `X_b`. The `bases` B have orthonormal columns.
+    """Entry `i` is `sum_b B_b[i] X_b B_b[i]*`, with positive semidefinite `X_b`. The `bases` B are orthonormal.
 
     With `z`, the entries are `weight^2` times the values there of a polynomial that is nonnegative on [-1, 1].
     """

@@ -91,9 +91,8 @@ class _Embedding:
         error = float(self.gap / tau**2 + worth + np.linalg.norm(self.c - self._pull / tau) * reach)
         residual = max(float(abs(r).max()) for r in self._primal) / tau / reach
         squares = tuple(tuple(part / np.sqrt(tau) for part in cone.squares()) for cone in cones)
-        readings = [
-            (max(error / max(1.0, abs(float(self.c @ y))), residual), Outcome("point", y, duals, error, squares))
-        ]
+        distance = max(error / max(1.0, abs(float(self.c @ y))), residual)
+        readings = [(distance, Outcome("point", y, duals, error, squares))]
         if (gain := -sum(cone.b @ cone.z for cone in cones)) > 0:
             readings.append((float(np.linalg.norm(self._pull) / gain), Outcome("infeasible", y, duals, np.inf)))
         if (gain := -(self.c @ self.y)) > 0:

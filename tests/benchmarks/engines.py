@@ -8,6 +8,7 @@ from tests.locations import case
 ENGINES = [
     ("gram", "native", (30, 64, 90), (200,)),
     ("gram", "cvxopt", (30, 64, 90), (128, 200)),
+    ("kyp", "native", (30, 64, 90), (200,)),
     ("kyp", "cvxopt", (20, 30, 40), ()),
     ("sampled", None, (30, 64, 90), (256,)),
 ]

@@ -137,13 +137,14 @@ def test_an_inequality_may_be_added_to_the_problem(count):
     inequality, least = lmi.between(r, t, None, (1, 2), form="kyp"), pytest.approx(extremes(r, (1, 2))[0], abs=1e-6)
     problem.maximize = t
     problem += inequality
+    assert "maximize t" in str(problem)
     assert lmi.solve(problem).value == least
     assert (problem.status, len(inequality.binding()[0])) == ("optimal", 1)
     if count == 3:
         assert problem.solve(solver="cvxopt").value == least
         assert lmi.solve(problem.copy()).value == least
     else:
-        with pytest.raises(picos.SolutionFailure):
+        with pytest.raises(SpecError, match="at most 64 coefficients"):
             problem.solve(solver="cvxopt")
 
 

@@ -82,6 +82,8 @@ def test_an_optimum_far_from_the_data_is_not_called_unbounded(t):
     r, edge = picos.RealVariable("r", 20), 0.4 * PI
     found = optimum(2 * picos.sum(r) - r[0], [lmi.between(r, 0, 1, (edge, PI))], direction="max")
     assert found == pytest.approx(np.cosh(19 * np.arccosh(1 / np.cos(edge / 2))) ** 2, rel=1e-6)
+    r = picos.RealVariable("r", 48)
+    assert solved(2 * picos.sum(r) - r[0], [lmi.between(r, 0, 1, (edge, PI))], direction="max").status != "unbounded"
     assert optimum(t, [lmi.nonnegative([t, 1])], [t <= 1e13], "max") == pytest.approx(1e13, rel=1e-6)
 
 
@@ -168,6 +170,7 @@ def test_unbounded_models(t, x):
     for objective, inequalities in [
         (t, [lmi.nonnegative([1 + t, t / 2])]),
         (t, [lmi.nonnegative(x)]),
+        (t, lowpass(picos.RealVariable("r", 30), t)),
         (x[1] - x[0] ** 2, [lmi.nonnegative([x[0], 1])]),
     ]:
         solution = solved(objective, inequalities, direction="max")
