@@ -214,10 +214,10 @@ def _check_edge(certificate: Certificate, moving: MovingEdge, numtaps: int, clai
     claims.append(f"they do so with the edge at {edge!r}")
     if edge is None or bound is None:
         return edge == moving.farthest
-    _require(abs(bound - moving.start) > abs(edge - moving.start), "its edge_bound does not lie beyond its edge")
     claim = f"no {class_name(moving.spec)} of {numtaps} taps does with the edge at {bound!r}"
     proven = _excludes(certificate, _moved(moving, "edge_bound", bound), numtaps, certificate.witnesses)
     _require(proven, f"it is not proven that {claim}")
+    _require(abs(bound - moving.start) > abs(edge - moving.start), "its edge_bound does not lie beyond its edge")
     claims.append(claim)
     return abs(bound - edge) <= moving.resolution
 
