@@ -25,7 +25,7 @@ from lmifir.spec.model import length_of
 from lmifir.tapclass import TapClass
 from lmifir.words.finding import MOST_UNKNOWNS
 from lmifir.words.formats import best_words, float32_words
-from lmifir.words.requirements import require_words, without_words
+from lmifir.words.requirements import ROOT_NYQUIST_BITS, require_words, without_words
 
 
 def design_words(spec: Spec, settings: Settings, designer: Designer) -> Design:
@@ -61,6 +61,8 @@ def words_for_file(
     starts = Starts(spec, result, designer, settings)
     # The lattice keeps a Nyquist filter's zeros, and its centre as nearly as it can.
     spec = dataclasses.replace(spec, nyquist=None) if TapClass(spec).mirror and (spec.mask or spec.minimize) else spec
+    if spec.nyquist and not TapClass(spec).mirror and bits is not None and bits < ROOT_NYQUIST_BITS:
+        return None
     with blas_threads(0):
         if bits is None:
             found = float32_words(next(starts.targets(spec)), _enough_db(result))
@@ -155,7 +157,8 @@ def _reasons(outcome: Outcome, shortest_real: Design, objective_db: float | None
         and objective_db - real.bound_db > (real._claims.gap_db or 0)
     ):
         cost = at_most(objective_db - real.bound_db, ".3g")
-        found.append(f"the bound is for real taps, against which these words lose at most {cost} dB")
+        of_any = "" if spec.dc_gain is None else " of any gain at DC"
+        found.append(f"the bound is for real taps{of_any}, against which these words lose at most {cost} dB")
     if moving and outcome.edge is not None and outcome.edge != real.edge:
         reach = math.inf if real.edge_bound is None else abs(real.edge_bound - outcome.edge)
         if reach > moving.resolution:

@@ -1,9 +1,10 @@
 """The real designs near which words of one length are sought."""
 
-import dataclasses
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -18,12 +19,12 @@ from lmifir.spec.edges import plain_spec
 from lmifir.spec.limits import fixes_sign
 from lmifir.spec.model import with_length
 from lmifir.tapclass import TapClass
-from lmifir.words.finding import Target
 from lmifir.words.requirements import dc_position, without_words
+from lmifir.words.target import Target
 
 Designer = Callable[[Spec, Settings], Design]
 
-_CAPS_DB = (6.0, 20.0, 40.0)
+_CAPS_DB = (40.0, 20.0, 6.0)
 """Gain where the spec is silent makes taps large, and so wastes bits. These ceilings over the passband are tried."""
 _WORTH_DB = 6.0
 """A ceiling is tried if it could save a bit."""
@@ -44,13 +45,14 @@ class Starts:
         """`real` is the design of `spec` without its words, at one length."""
         self.spec, self.real, self._designer, self._settings = spec, real, designer, settings
         self._plain = with_length(without_words(plain_spec(spec, real.edge)), real.numtaps)
+        self._capped: dict[float, Design | LmifirError] = {}
 
     @cached_property
     def _with_dc_gain(self) -> Design | LmifirError:
         if self.spec.dc_gain is None or self.spec.phase == "free":
             return self.real
         level_db, at = 20 * math.log10(self.spec.dc_gain), dc_position(self.spec)
-        spec = dataclasses.replace(self._plain, mask=[*self._plain.mask, Mask((at, at), level_db, level_db)])
+        spec = replace(self._plain, mask=[*self._plain.mask, Mask((at, at), level_db, level_db)])
         return attempted(self._designer, spec, self._settings)
 
     @property
@@ -62,20 +64,22 @@ class Starts:
     def first(self) -> Design:
         return self._with_dc_gain if isinstance(self._with_dc_gain, Design) else self.real
 
-    @cached_property
-    def _tamed(self) -> list[Design]:
+    def _tamed(self) -> Iterator[Design]:
+        """Under ever lower ceilings. A plain mask's design is as tame as it can be."""
         first, spec = self.first, self._plain if self.first is self.real else self.first.spec
-        if first.objective_db is None:
-            return []  # A plain mask's design is as tame as it can be.
         reference_db = Lowering(spec, first.numtaps).reference_db
-        if spec.array:  # Its gain is also free where no angle sees it.
-            peak_db, key = 20 * math.log10(np.linalg.norm(first.taps)) + _WORTH_DB, "max_energy_db"
+        if spec.array:  # Its gain is also free where no angle sees it, so the ceiling is on its energy.
+            peak_db, reference_db = 20 * math.log10(np.linalg.norm(first.taps)), reference_db - _WORTH_DB
         else:
-            peak_db, key = max((gap.peak_db for gap in first.gaps), default=-math.inf), "transition_max_db"
-        caps_db = [reference_db + cap_db for cap_db in _CAPS_DB if reference_db + cap_db + _WORTH_DB < peak_db]
-        changes: list[dict[str, float]] = [{key: cap_db - _WORTH_DB * bool(spec.array)} for cap_db in caps_db]
-        found = (attempted(self._designer, dataclasses.replace(spec, **one), self._settings) for one in changes)  # type: ignore[arg-type]
-        return [design for design in found if isinstance(design, Design)]
+            peak_db = max((gap.peak_db for gap in first.gaps), default=-math.inf)
+        for cap_db in (reference_db + cap_db for cap_db in _CAPS_DB if first.objective_db is not None):
+            if cap_db + _WORTH_DB < peak_db:
+                if cap_db not in self._capped:
+                    change: dict[str, Any] = {"max_energy_db" if spec.array else "transition_max_db": cap_db}
+                    self._capped[cap_db] = attempted(self._designer, replace(spec, **change), self._settings)
+                if not isinstance(design := self._capped[cap_db], Design):
+                    return
+                yield design
 
     def at_edge(self, edge: float | None) -> "Starts | None":
         """For the plain mask with a moving edge there, or with None where it starts. Without one, these."""
@@ -90,7 +94,7 @@ class Starts:
         spec = spec or self.spec
         if not self.is_dc_gain_out_of_reach:
             yield self._target(spec, self.first)
-            yield from (self._target(spec, design) for design in self._tamed)
+            yield from (self._target(spec, design) for design in self._tamed())
 
     def _target(self, spec: Spec, design: Design) -> Target:
         taps = self._scaled(design.taps)

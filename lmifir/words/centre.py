@@ -6,13 +6,14 @@ its tolerance as serves the whole. Below a floor the logarithm goes on as a para
 """
 
 import math
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import cho_solve, cholesky, solve_triangular
 
-from lmifir._types import Floats
+from lmifir._types import Floats, Ints
 from lmifir.words.room import Room
 from lmifir.words.samples import sizes_of
 
@@ -22,6 +23,11 @@ _FLOOR = 0.3
 """The floor under a slack, as a share of the ellipsoid's reach towards that bound."""
 _EVEN = 0.2
 """The share of the weight that is spread evenly, which keeps every sample in play."""
+_NEGLIGIBLE = 0.04
+"""A size is left out of the Hessian while the ellipsoid takes up less of its slack, squared. The square of this
+stands in for all of them, so that no direction is left free."""
+_SKETCH = 24
+"""Points that tell the reach of those sizes, to about a seventh."""
 _LENGTHS = (2.0, 1.4, 1.0, 0.7, 0.5, 0.25, 0.1, 0.03, 0.0)
 """The multiples of Newton's step that are tried."""
 _THINNEST = 1e-14
@@ -37,11 +43,14 @@ class Ellipsoid:
         self._weights = np.r_[np.full(room.singles, self._even), np.minimum(room.lengths, len(x)) / 2]
         self.reach = np.maximum(share * room.widths, _THINNEST * room.upper)
         """How far each size can move inside it."""
-        rows = room.matrix * (np.sqrt(self._weights) / self.reach)[room.owners, None]
-        # A passband is as wide in phase as its bounds are high, far more than they are apart.
-        turned = rows * _turns(room.values)[:, None]
-        phases = turned.imag * np.sqrt(self.reach / room.upper)[room.owners, None]
-        self.triangle = np.linalg.qr(np.r_[turned.real, phases] if np.iscomplexobj(rows) else rows, mode="r")
+        # In phase a form can move much further, since that counts only to second order.
+        self._spreads = np.array([self.reach**2, self.reach * room.upper])
+        rows = room.matrix * (_turns(room.values) * (np.sqrt(self._weights) / self.reach)[room.owners])[:, None]
+        if np.iscomplexobj(rows):
+            rows = np.r_[rows.real, rows.imag * np.sqrt(self.reach / room.upper)[room.owners, None]]
+        self.triangle = np.linalg.qr(rows, mode="r")
+        self.work = 0.0
+        """The multiplications of its steps so far, roughly."""
 
     @property
     def noise(self) -> float:
@@ -50,27 +59,16 @@ class Ellipsoid:
 
     def improve(self, room: Room) -> float:
         """One step, in the room about `x`. Returns the least slack after it, in units of the reach."""
-        singles, count = room.singles, len(room.upper)
-        sizes, slacks = sizes_of(room.values, room.lengths), room.slacks(room.values)
-        floor = np.maximum(_FLOOR * self.reach, _THINNEST * room.upper)
+        sizes, slacks, weights = sizes_of(room.values, room.lengths), room.slacks(room.values), self._weights
+        floor, is_sum = np.maximum(_FLOOR * self.reach, _THINNEST * room.upper), np.arange(len(sizes)) >= room.singles
         held = np.maximum(slacks, floor)
-        radial, across, across_owners = self._whitened(room, sizes)
-        stiffness, bend = (held**-2).sum(axis=0), 2 / (held[0] * (room.upper + sizes))
-        # The error's mean square eats into a sum, where a single form meets its peaks.
-        in_metric = np.where(np.arange(count) < singles, 1.0, NOISE**2)
-        weights = self._weights
-
-        def gram(rows: Floats, factors: Floats) -> Floats:
-            scaled = rows * np.sqrt(factors)[:, None]
-            return scaled.T @ scaled
-
-        is_single = across_owners < singles
-        common = gram(radial, weights * stiffness) + gram(across[is_single], (weights * bend)[across_owners[is_single]])
-        sums = gram(across[~is_single], (weights * bend)[across_owners[~is_single]])
-        newton = _factor(common + sums)
-        metric = _factor(common + NOISE**2 * sums) if len(room.lengths) else newton
+        curvatures = np.array([(held**-2).sum(axis=0), 2 / (held[0] * (room.upper + sizes))])
+        is_near = ((curvatures * self._spreads).sum(axis=0) > _NEGLIGIBLE) | is_sum
+        directions = _Directions.of(room.part(is_near)).over(self.triangle)
+        newton, metric = directions.factors((weights * curvatures)[:, is_near], is_sum[is_near])
         pull = weights * (2 - slacks / held) / held
-        step = solve_triangular(self.triangle, cho_solve((newton, False), radial.T @ (pull[1] - pull[0])))
+        downhill = (((pull[1] - pull[0])[room.owners] * _gradients(room)) @ room.matrix).real
+        step = solve_triangular(self.triangle, cho_solve((newton, False), _over(downhill[None], self.triangle)[0]))
         change = room.matrix @ step
 
         def barrier(length: float) -> float:
@@ -80,23 +78,67 @@ class Ellipsoid:
 
         length = min(_LENGTHS, key=barrier)
         self.x, self.triangle = self.x + length * step, metric @ self.triangle
-        spread, spread_across = ((_over(rows, metric) ** 2).sum(axis=1) for rows in (radial, across))
-        shares = weights * (stiffness * spread + bend * in_metric * np.bincount(across_owners, spread_across, count))
-        self._weights = np.r_[shares[:singles], shares[singles:] / 2] + _EVEN * self._even
-        self.reach = np.r_[np.sqrt(spread[:singles]), held.min(axis=0)[singles:]] + _THINNEST * room.upper
+        self._spreads = self._sketched_spreads(room)
+        self._spreads[:, is_near] = directions.over(metric).spreads()
+        self.work += (directions.radial.size + directions.across.size) * len(step) + len(step) ** 3
+        shares = weights * curvatures * self._spreads
+        self._weights = (
+            np.where(is_sum, (shares[0] + NOISE**2 * shares[1]) / 2, shares.sum(axis=0)) + _EVEN * self._even
+        )
+        moves = np.sqrt(self._spreads[0]) + self._spreads[1] / (room.upper + sizes)
+        self.reach = np.where(is_sum, held.min(axis=0), moves) + _THINNEST * room.upper
         return float((room.slacks(room.values + length * change) / self.reach).min())
 
-    def _whitened(self, room: Room, sizes: Floats) -> tuple[Floats, Floats, NDArray[np.int64]]:
-        """In this ellipsoid's units: each size's gradient, the directions in which it bends, and whose these are."""
-        singles, owners = room.singles, room.owners
-        turned = room.matrix * _turns(room.values)[:, None]
-        radial, across, across_owners = turned.real[:singles], turned.real[singles:], owners[singles:]
+    def _sketched_spreads(self, room: Room) -> Floats:
+        """Roughly, from some fixed random points of the ellipsoid."""
+        points = np.random.default_rng(0).standard_normal((len(self.x), _SKETCH)) / math.sqrt(_SKETCH)
+        return _Directions.of(replace(room, matrix=room.matrix @ solve_triangular(self.triangle, points))).spreads()
+
+
+@dataclass(frozen=True, eq=False)
+class _Directions:
+    """Each size's gradient, the directions in which it bends, and the size to which each of those belongs."""
+
+    radial: Floats
+    across: Floats
+    owners: Ints
+
+    @staticmethod
+    def of(room: Room) -> "_Directions":
+        singles, turned = room.singles, room.matrix * _turns(room.values)[:, None]
+        radial, across, owners = turned.real[:singles], turned.real[singles:], room.owners[singles:]
         if len(room.lengths):
-            shares = abs(room.values[singles:]) / np.maximum(sizes[across_owners], 1e-300)
-            radial = np.r_[radial, np.add.reduceat(across * shares[:, None], room.lengths.cumsum() - room.lengths)]
+            parts = across * abs(_gradients(room)[singles:, None])
+            radial = np.r_[radial, np.add.reduceat(parts, room.lengths.cumsum() - room.lengths)]
         if np.iscomplexobj(turned):
-            across, across_owners = np.r_[across, turned.imag], np.r_[across_owners, owners]
-        return _over(radial, self.triangle), _over(across, self.triangle), across_owners
+            across, owners = np.r_[across, turned.imag], np.r_[owners, room.owners]
+        return _Directions(radial, across, owners)
+
+    def over(self, triangle: Floats) -> "_Directions":
+        return _Directions(_over(self.radial, triangle), _over(self.across, triangle), self.owners)
+
+    def spreads(self) -> Floats:
+        """The squared lengths of each size's gradient, and of its other directions together."""
+        radial, across = (np.einsum("ij,ij->i", rows, rows) for rows in (self.radial, self.across))
+        return np.array([radial, np.bincount(self.owners, across, len(radial))])
+
+    def factors(self, curvatures: Floats, is_sum: NDArray[np.bool_]) -> tuple[Floats, Floats]:
+        """Of the barrier's Hessian, and of the metric. A sum bends less in that: it feels the words' mean square
+        error, where a single form meets their peaks."""
+        radial = self.radial * np.sqrt(curvatures[0])[:, None]
+        across = self.across * np.sqrt(curvatures[1])[self.owners, None]
+        singles, sums = across[~is_sum[self.owners]], across[is_sum[self.owners]]
+        common = radial.T @ radial + singles.T @ singles + _NEGLIGIBLE**2 * np.eye(radial.shape[1])
+        if not len(sums):
+            return (_factor(common),) * 2
+        bent = sums.T @ sums
+        return _factor(common + bent), _factor(common + NOISE**2 * bent)
+
+
+def _gradients(room: Room) -> NDArray[Any]:
+    """For each form, the factor whose product with its change has the change of its size as its real part."""
+    sizes = np.maximum(sizes_of(room.values, room.lengths), 1e-300)[room.owners]
+    return np.asarray(_turns(room.values) * np.where(room.owners < room.singles, 1, abs(room.values) / sizes))
 
 
 def _turns(values: NDArray[Any]) -> NDArray[Any]:

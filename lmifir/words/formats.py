@@ -11,10 +11,11 @@ from lmifir.capacity import MAX_BITS, MAX_FRACTION_BITS
 from lmifir.quantize import best_fraction_bits
 from lmifir.tapclass import TapClass
 from lmifir.words.centre import NOISE, Ellipsoid
-from lmifir.words.finding import Target, find
+from lmifir.words.finding import MOST_UNKNOWNS, Search
 from lmifir.words.judge import Found
 from lmifir.words.lattice import lattice_of, parts_of
 from lmifir.words.room import Rooms
+from lmifir.words.target import Target
 
 _SQUEEZE = 1.2
 """A finer binary point is tried too if the real design's largest tap overflows it by at most this factor."""
@@ -33,17 +34,22 @@ class Words:
 
 
 def best_words(targets: Iterable[Target], bits: int, fraction_bits: int | None, enough_db: float) -> Words | None:
-    """The best near any of the real designs, or the first with an objective of at most `enough_db`."""
-    best = None
-    for target in targets:
-        for shift, gain in _scales(target, bits, fraction_bits):
-            lattice = lattice_of(target.kind, len(target.taps), bits, 2.0**-shift)
-            found = lattice and find(target, dataclasses.replace(lattice, gain=gain), enough_db)
-            if found and (best is None or found.objective_db < best.found.objective_db):
-                best = Words(found, bits, shift)
-                if target.objective_db is None or found.objective_db <= enough_db:
-                    return best
-    return best
+    """Every real design and format gets a short search, and the most promising a long one, until `enough_db`.
+
+    The targets come in the order of their objectives, so those from the first that words beat need not be made.
+    """
+    best: tuple[Search, int] | None = None
+    formats = ((target, *scale) for target in targets for scale in _scales(target, bits, fraction_bits))
+    for target, shift, gain in formats:
+        if best and target.objective_db is not None and target.objective_db >= best[0].rank[0]:
+            break
+        if lattice := lattice_of(target.kind, len(target.taps), bits, 2.0**-shift):
+            search = Search(target, dataclasses.replace(lattice, gain=gain), enough_db).run(stages=1)
+            best = (search, shift) if best is None or search.rank < best[0].rank else best
+            if search.is_done:
+                break
+    found = best and best[0].run().found
+    return Words(found, bits, best[1]) if best and found else None
 
 
 def _scales(target: Target, bits: int, fraction_bits: int | None) -> Iterator[tuple[int, float]]:
@@ -64,7 +70,7 @@ def likely_bits(target: Target) -> int:
     """A first guess at the fewest that meet the mask, from the volume of a word's step among the mask's widths."""
     kind = TapClass(dataclasses.replace(target.kind.spec, dc_gain=None))
     lattice = lattice_of(kind, len(target.taps), _USUAL_BITS, 2.0 ** -best_fraction_bits(target.taps, _USUAL_BITS))
-    if lattice is None or not target.can_search(lattice):
+    if lattice is None or not 0 < lattice.size <= MOST_UNKNOWNS:
         return _USUAL_BITS
     x, rooms = lattice.coordinates(target.taps), Rooms(target.samples, target.slopes, lattice, target.taps)
     return _USUAL_BITS + math.ceil(math.log2(Ellipsoid(rooms.about(x, None), x).noise / NOISE))
@@ -75,4 +81,4 @@ def float32_words(target: Target, enough_db: float) -> Found | None:
     sizes = abs(parts_of(target.taps))
     exponents = np.frexp(sizes + _FLOAT32_SPAN * sizes.max())[1]
     lattice = lattice_of(target.kind, len(target.taps), _FLOAT32_BITS, 2.0 ** (exponents + 1 - _FLOAT32_BITS))
-    return lattice and find(target, lattice, enough_db)
+    return lattice and Search(target, lattice, enough_db).run().found

@@ -11,8 +11,8 @@ from lmifir.spec.limits import NYQUIST_TOLERANCE, mask_limits
 from lmifir.spec.model import length_of
 from lmifir.tapclass import TapClass
 
-_ROOT_NYQUIST_BITS = 32
-"""The rounding of shorter words moves an autocorrelation by more than `NYQUIST_TOLERANCE`."""
+ROOT_NYQUIST_BITS = 24
+"""The square of a shorter word's error, summed over the taps, is more than `NYQUIST_TOLERANCE`."""
 
 
 def without_words(spec: Spec) -> Spec:
@@ -37,10 +37,10 @@ def require_words(spec: Spec) -> None:
 
 def _require_nyquist(spec: Spec, every: int, bits: int) -> None:
     if not TapClass(spec).mirror:
-        if bits < _ROOT_NYQUIST_BITS:
+        if bits < ROOT_NYQUIST_BITS:
             raise SpecError(
                 f"{bits}-bit words cannot hold a root-Nyquist condition to {NYQUIST_TOLERANCE:g}: give bits = "
-                f"{_ROOT_NYQUIST_BITS} or more, or leave bits out and round the file with --bits"
+                f"{ROOT_NYQUIST_BITS} or more, or leave bits out and round the file with --bits"
             )
     elif every & (every - 1):
         raise SpecError(

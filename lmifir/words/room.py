@@ -1,6 +1,7 @@
 """What a spec leaves to the unknowns of a lattice, on a coarse grid: `lower <= size(values + matrix @ dx) <= upper`.
 
-A word's range and a slope limit become bounds on a size too, so the centre and the beam know one kind of constraint.
+A word's range, a slope limit and a root-Nyquist condition become bounds on a size too, so the centre and the beam
+know one kind of constraint.
 """
 
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lmifir._types import Floats, Ints, Taps
+from lmifir.spec.limits import NYQUIST_TOLERANCE
 from lmifir.tapclass import TapClass
 from lmifir.words.lattice import Lattice
 from lmifir.words.samples import BETWEEN_SAMPLES, Samples, sizes_of
@@ -45,6 +47,11 @@ class Room:
     @property
     def widths(self) -> Floats:
         return _widths(self.lower, self.upper)
+
+    def part(self, is_kept: NDArray[np.bool_]) -> "Room":
+        """With some of the sizes, among them every sum."""
+        forms = is_kept[self.owners]
+        return Room(self.matrix[forms], self.values[forms], self.lengths, self.lower[is_kept], self.upper[is_kept])
 
     def slacks(self, values: NDArray[Any]) -> Floats:
         """Below the upper bounds, and above the lower ones."""
@@ -90,21 +97,28 @@ class Rooms:
         lower = np.where(lower > 0, lower, -upper)
         guard = BETWEEN_SAMPLES * _widths(lower, upper)
         ranges = np.full(len(self._words), lattice.half_range - 0.25)
-        sloped, slope_values, reach = self._slope_forms(taps)
+        discs = [(lattice.basis[self._words].toarray(), lattice.words(x)[self._words] + 0.5, ranges)]
+        discs += [self._slope_forms(taps)] if len(self._sloped) else []
+        discs += [self._lag_forms(taps, every)] if (every := self._samples.spec.nyquist) and not self._mirror else []
+        matrices, values, radii = zip(*discs, strict=True)
         return Room(
-            np.concatenate([lattice.basis[self._words].toarray(), sloped, self._matrix]),
-            np.r_[
-                lattice.words(x)[self._words] + 0.5, slope_values, self._real(self._samples.forms(taps, self._forms))
-            ],
+            np.concatenate([*matrices, self._matrix]),
+            np.concatenate([*values, self._real(self._samples.forms(taps, self._forms))]),
             self._samples.lengths,
-            np.r_[-ranges, -reach, lower + guard],
-            np.r_[ranges, reach, upper - guard],
+            np.r_[-np.concatenate(radii), lower + guard],
+            np.concatenate([*radii, upper - guard]),
         )
+
+    def _lag_forms(self, taps: Taps, every: int) -> tuple[NDArray[Any], NDArray[Any], Floats]:
+        """A root-Nyquist condition to first order: `sum_k h_(k + lag) conj(h_k)` is `1 / every` at lag 0, else 0."""
+        count, padded = len(taps), np.pad(taps.conj().astype(complex), len(taps))
+        lags = np.arange(0, count, every)[:, None]
+        earlier, later = (padded[count + np.arange(count) + sign * lags] for sign in (-1, 1))
+        matrix = self._lattice.per_unknown(earlier) + self._lattice.per_unknown(later).conj()
+        return matrix, earlier @ taps - (lags[:, 0] == 0) / every, np.full(len(lags), NYQUIST_TOLERANCE)
 
     def _slope_forms(self, taps: Taps) -> tuple[NDArray[Any], Floats, Floats]:
         """The size of `reach + excess + j v` is about `reach + excess + v^2 / (2 reach)`. Its bound is `reach`."""
-        if not len(self._sloped):
-            return self._matrix[:0], np.empty(0), np.empty(0)
         excess, first, second = self._slopes.linearized(taps, self._sloped)
         reach = abs(excess) + abs(first) @ abs(taps)
         matrix = self._lattice.per_unknown(first).real

@@ -65,7 +65,7 @@ def test_a_third_band_filter_keeps_its_zeros_and_its_mask_in_a_file(lmifir):
     assert "nyquist is broken" in run.err
 
 
-@pytest.mark.parametrize("output", ["taps.txt", "taps.coe", "taps.wav", "taps.h --bits 16"])
+@pytest.mark.parametrize("output", ["taps.txt", "taps.coe", "taps.wav", "taps.h --bits 16", "taps.c --format cmsis"])
 def test_the_words_of_a_spec_are_written_as_they_are(lmifir, output):
     with_keys("bits = 12", "loose.toml")
     run = lmifir(f"design words.toml --json -o {output}")
