@@ -38,8 +38,10 @@ _LONG_STEP = 1.8
 _STEPS = 60
 _ROUNDING = 1.5 * EPS
 """The error of evaluating H, over the 2-norm of the taps."""
-_SHORT_BY = 10.0
-"""Rounding leaves the worst of thousands of nodes a few times its usual error. This many is a failure."""
+_AT_ROUNDING = 3.0
+"""The worst of thousands of nodes has about this many times that error."""
+_SHORT_BY = 100.0
+"""It can have ten times the error under a narrow passband, whose peak an FFT's rounding echoes. This many is a failure."""
 
 _Linearization = Callable[[Taps], tuple[Taps, Callable[[Floats], Taps]]]
 """From taps to their response at the nodes, and to Newton's step as a function of the residual there."""
@@ -67,7 +69,7 @@ def _refined(amplitude: Polynomial, numtaps: int) -> tuple[Taps, float]:
         error = float(abs(residual / (_ROUNDING * (np.linalg.norm(taps) + abs(amplitude.values)) + 1e-300)).max())
         if not error < least / 2:
             return best, least
-        if error < _SHORT_BY / 3:
+        if error < _AT_ROUNDING:
             return taps, error
         best, least = taps, error
         taps = taps + _mirrored(Polynomial(nodes, residual), numtaps)
