@@ -47,9 +47,9 @@ class Record:
     def is_hopeful(self) -> bool:
         return len(self._gains) < _ROUNDS and (len(self._gains) < _PATIENCE or any(self._gains[-_PATIENCE:]))
 
-    def add(self, answer: Answer, shortfall: float = np.inf) -> None:
+    def add(self, answer: Answer, shortfall: float = np.inf, value: float = np.inf) -> None:
         """An answer without a point stands for a round that only changed the scales."""
-        rank, figures = (shortfall, answer.error), np.array([shortfall or np.inf, answer.error or np.inf])
+        rank, figures = (shortfall, value), np.array([shortfall or np.inf, answer.error or np.inf])
         self._gains.append(answer.x is None or bool((2 * figures < self._least).any()))
         self._least = np.minimum(self._least, figures)
         if answer.x is not None and rank <= self._rank:

@@ -100,9 +100,18 @@ class Position:
             self._forget("scaled")
         return worst
 
+    def rounded_shortfall(self) -> float:
+        """The largest violation that is seen at the values that the user gets, in the model's own units."""
+        pairs = zip(self._read(self._delivered), self.units, strict=True)
+        return max(float((reading.shortfall() / units).max()) for reading, units in pairs)
+
+    @property
+    def _delivered(self) -> Double:
+        return self.x if self.model.is_ray else Double.of(self.x.high)
+
     def checked(self, answer: Answer) -> Answer:
         """The answer, optimal if every constraint is proven to hold at the values that the user gets."""
-        readings, is_met = self._read(self.x if self.model.is_ray else Double.of(self.x.high)), True
+        readings, is_met = self._read(self._delivered), True
         for reading in readings:
             self.progress.step("proving the inequalities")
             is_met = not reading.proven_shortfall().any() and is_met

@@ -93,7 +93,7 @@ class _Search:
                 if (answer := at.checked(answer)).status == "optimal":
                     return answer
                 shortfall = at.zoom([reading.proven_shortfall() for reading in answer.readings])
-            record.add(answer, shortfall)
+            record.add(answer, shortfall or at.rounded_shortfall(), float(self.model.objective @ at.x.high))
             aim = _AIM * at.size / at.scaled.range if at.scaled.range else ACCURACY
             accuracy = float(np.clip(aim, _MOST_ACCURACY, ACCURACY))
         return record.best or _undecided()

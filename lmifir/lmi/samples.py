@@ -27,7 +27,7 @@ _RESOLUTION = 1e-2
 """Of a proven violation, over its tolerance."""
 _NARROW = 1e-7
 """On a wider band, the rounding of an edge changes the slack by far less than its tolerance."""
-_ROUNDING_SHARE = 0.05
+_ROUNDING_SHARE = 1e-4
 """Rounding excuses at most this share of the slack, or `ROUNDING_REACH`: huge taps excuse nothing."""
 
 

@@ -100,6 +100,13 @@ def test_more_taps_than_a_band_needs_stay_small(t):
     assert peak_error(h.np, lambda w: np.exp(-23.3j * w), (0, PI / 2)) < 1e-11
 
 
+def test_an_optimum_that_float64_cannot_hold_is_not_optimal_and_gives_taps_that_work(t):
+    h, passband, stopband = picos.RealVariable("h", 48), (0, 0.1 * PI), (0.15 * PI, 0.25 * PI)
+    solution = solved(t, [lmi.bounded_real(h, t, passband, delay=10), lmi.bounded_real(h, t, stopband)])
+    assert solution.status == "inaccurate"
+    assert peak_error(h.np, np.zeros_like, stopband) <= 1.01 * solution.value
+
+
 def test_models_without_a_strictly_feasible_point(t, x):
     assert optimum(x[1] + t, [lmi.between(x, 1, 1, (0, 1))], [t >= 2]) == pytest.approx(2, abs=1e-9)
     assert optimum(t, [lmi.nonnegative([t, 1])], [x[0] >= 0.1 + 0.2, x[0] <= 0.3]) == pytest.approx(2, abs=1e-8)
