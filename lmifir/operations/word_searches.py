@@ -47,7 +47,7 @@ def _least(attempt: Callable[[int], Outcome | None], values: Sequence[int], gues
 def any_words(starts: Starts, bits: int, fraction_bits: int | None) -> Outcome | None:
     """The first that meet the mask, whose edges are fixed. If there are some, `best` finds some too."""
     words = best_words(starts.targets(), bits, fraction_bits, math.inf)
-    return words and Outcome(starts, words)
+    return Outcome(starts, words) if words else None
 
 
 def best(starts: Starts, bits: int, fraction_bits: int | None, enough_db: float) -> Outcome | None:
@@ -55,15 +55,15 @@ def best(starts: Starts, bits: int, fraction_bits: int | None, enough_db: float)
     moving, farthest = moving_edge(starts.spec), starts.real.edge
     if moving is None or farthest is None:
         words = best_words(starts.targets(), bits, fraction_bits, enough_db)
-        return words and Outcome(starts, words)
+        return Outcome(starts, words) if words else None
     way = moving.start - farthest
     shares = np.geomspace(min(moving.resolution / 4 / abs(way), 1), 1, _EDGES)[:-1].tolist() if way else []
     edges = list(dict.fromkeys([farthest, *(farthest + way * share for share in shares if share < 1), moving.start]))
 
     def at(index: int) -> Outcome | None:
         there = starts.at_edge(edges[index])
-        found = there and any_words(there, bits, fraction_bits)
-        return found and Outcome(starts, found.words, edges[index])
+        found = any_words(there, bits, fraction_bits) if there else None
+        return Outcome(starts, found.words, edges[index]) if found else None
 
     # A plain bisection, since nothing tells how far the words stay behind.
     failed, passed, found = -1, len(edges), None

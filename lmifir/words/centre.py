@@ -48,7 +48,7 @@ class Ellipsoid:
         rows = room.matrix * (_turns(room.values) * (np.sqrt(self._weights) / self.reach)[room.owners])[:, None]
         if np.iscomplexobj(rows):
             rows = np.r_[rows.real, rows.imag * np.sqrt(self.reach / room.upper)[room.owners, None]]
-        self.triangle = np.linalg.qr(rows, mode="r")
+        self.triangle: Floats = np.asarray(np.linalg.qr(rows, mode="r"))
         self.work = 0.0
         """The multiplications of its steps so far, roughly."""
 

@@ -15,6 +15,7 @@ from lmifir.words.target import LEAST_EXCESS, Target, bounded
 
 MOST_UNKNOWNS = 2100
 """With more, taps are only rounded. The search holds a few matrices of five times as many rows."""
+_SLOW_FROM = 1200
 _STAGES = ((2e6, 4, -1.5), (1e7, 12, -0.7), (3e7, 24, -0.3), (6e7, 48, math.inf))
 """For each: the numbers that a beam may go through, its least width, and the margin from which the next may still
 reach its aim. Counting work, and not seconds, makes the words the same every time."""
@@ -81,6 +82,8 @@ class Search:
     def _all_rounds(self) -> Iterator[int]:
         """Each yields the stage of the next."""
         target, lattice, judge = self._target, self._lattice, self._judge
+        if lattice.size > _SLOW_FROM:
+            target.progress.step(f"note: the search for {lattice.size} words may take minutes")
         rooms, x = Rooms(target.samples, target.slopes, lattice, target.taps), lattice.coordinates(target.taps)
         (ellipsoid, excess), beam = self._first_ellipsoid(rooms, x), None
         gains = np.exp(np.linspace(0, min(_GAIN_SPAN / lattice.size, 0.6), _GAINS if target.spec.free_gain else 1))

@@ -48,7 +48,7 @@ def best_words(targets: Iterable[Target], bits: int, fraction_bits: int | None, 
             best = (search, shift) if best is None or search.rank < best[0].rank else best
             if search.is_done:
                 break
-    found = best and best[0].run().found
+    found = best[0].run().found if best else None
     return Words(found, bits, best[1]) if best and found else None
 
 
@@ -81,4 +81,4 @@ def float32_words(target: Target, enough_db: float) -> Found | None:
     sizes = abs(parts_of(target.taps))
     exponents = np.frexp(sizes + _FLOAT32_SPAN * sizes.max())[1]
     lattice = lattice_of(target.kind, len(target.taps), _FLOAT32_BITS, 2.0 ** (exponents + 1 - _FLOAT32_BITS))
-    return lattice and Search(target, lattice, enough_db).run().found
+    return Search(target, lattice, enough_db).run().found if lattice else None

@@ -15,6 +15,8 @@ from lmifir.words.slopes import Slopes
 
 _ROUNDING = 1e-14
 """Of the taps' sum of sizes, more than a sample is off by. Words can touch a bound exactly, and the proof decides."""
+_NO_ERROR_DB = -3000.0
+"""Words can fit a target exactly, and a certificate states a finite objective."""
 _MOST_PROOFS = 12
 """Where so many points fail between the samples, more would too."""
 
@@ -30,7 +32,7 @@ class Found:
 
     @property
     def objective_db(self) -> float:
-        return self.findings.objective_db or 0.0
+        return max(self.findings.objective_db or 0.0, _NO_ERROR_DB)
 
 
 class Judge:

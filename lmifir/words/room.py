@@ -42,7 +42,7 @@ class Room:
     @property
     def owners(self) -> Ints:
         """The size of which each form is a part."""
-        return np.r_[np.arange(self.singles), np.repeat(np.arange(self.singles, len(self.upper)), self.lengths)]
+        return np.repeat(np.arange(len(self.upper)), np.r_[np.ones(self.singles, int), self.lengths])
 
     @property
     def widths(self) -> Floats:
@@ -121,7 +121,7 @@ class Rooms:
         """The size of `reach + excess + j v` is about `reach + excess + v^2 / (2 reach)`. Its bound is `reach`."""
         excess, first, second = self._slopes.linearized(taps, self._sloped)
         reach = abs(excess) + abs(first) @ abs(taps)
-        matrix = self._lattice.per_unknown(first).real
+        matrix: NDArray[Any] = self._lattice.per_unknown(first).real
         if not self._mirror:
             matrix = matrix + 1j * np.sqrt(2 * reach)[:, None] * self._lattice.per_unknown(second).imag
         return matrix, reach + excess, reach

@@ -123,7 +123,7 @@ class Samples:
 
     def _lead(self, limit: Limit) -> float:
         """By how many samples the desired response comes before the centre tap."""
-        delay = limit.desired and limit.desired.delay
+        delay = limit.desired.delay if limit.desired else None
         return 0.0 if delay is None else (self.numtaps - 1) / 2 - delay
 
     def _desired(self, limit: Limit, f: Floats) -> Complexes:
@@ -154,7 +154,7 @@ class Samples:
 
 def sizes_of(forms: Complexes | Floats, lengths: Ints, pending: Floats | float = 0.0) -> Floats:
     """Along the last axis, which ends with sums of these `lengths`. `pending` is added to their squares."""
-    sizes = abs(forms)
+    sizes = np.asarray(abs(forms))
     if not len(lengths):
         return sizes
     singles = sizes.shape[-1] - lengths.sum()

@@ -15,12 +15,12 @@ _TERMS = 8
 
 
 def lags(numtaps: int) -> Floats:
-    return np.arange(numtaps) - (numtaps - 1) / 2
+    return np.asarray(np.arange(numtaps) - (numtaps - 1) / 2)
 
 
 def waves(f: Floats, numtaps: int) -> Complexes:
     """The response of each tap, one frequency a row."""
-    return np.exp(-1j * np.pi * np.outer(f, lags(numtaps)))
+    return np.asarray(np.exp(-1j * np.pi * np.outer(f, lags(numtaps))))
 
 
 def response(taps: Taps, f: Floats) -> Complexes:

@@ -102,3 +102,13 @@ def test_a_minimum_phase_design_stays_early_and_says_that_zeros_may_leave_the_ci
     centroids = [np.arange(24) @ taps**2 / (taps @ taps) for taps in (result.taps, real.taps)]
     assert centroids[0] == pytest.approx(centroids[1], abs=1)
     assert "need not keep every zero inside the unit circle" in str(result)
+
+
+@pytest.mark.parametrize(
+    ("keys", "place"),
+    [(fit("squared_error", [(0, 1)]), 0), (fit("error", [(0, 1)], desired=[1]) | {"phase": "linear"}, 3)],
+)
+def test_words_can_fit_a_target_exactly(keys, place):
+    result = design(spec(7, 8, **keys))
+    assert result.taps.tolist() == np.eye(7)[place].tolist()
+    assert result.objective_db < -100 and lmifir.check(result.certificate).holds
