@@ -10,7 +10,7 @@ their equations as matrices. Long ones interpolate, and turn to the matrices onl
 """
 
 import contextlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -33,15 +33,20 @@ _RICCATI_RANGE = 1e-13
 """The least ratio of the lifted power's extremes that its autocorrelation still holds."""
 _SMOOTHED = 5
 """The cepstral start averages the power over this many points on either side. Its aliasing is then `exp(-10)`."""
+_LIFTS = (1e-40, 1e-20, 1e-17)
+"""Added to the power for a start, over its peak. Beside a wild gap the start's own error can drown a stopband, and
+leave zeros outside the circle. The next lift then covers that error, and Newton's method takes it away."""
 _LONG_STEP = 1.8
 """At 2 a zero would land on the circle; this leaves it a tenth of its distance."""
+_SINKING = 0.01
+"""A step that lowers the first tap by this share is progress."""
 _STEPS = 60
 _ROUNDING = 1.5 * EPS
 """The error of evaluating H, over the 2-norm of the taps."""
 _AT_ROUNDING = 3.0
 """The worst of thousands of nodes has about this many times that error."""
 _SHORT_BY = 100.0
-"""It can have ten times the error under a narrow passband, whose peak an FFT's rounding echoes. This many is a failure."""
+"""A narrow passband, whose peak an FFT's rounding echoes, can leave ten times. This many is a failure."""
 
 _Linearization = Callable[[Taps], tuple[Taps, Callable[[Floats], Taps]]]
 """From taps to their response at the nodes, and to Newton's step as a function of the residual there."""
@@ -52,7 +57,7 @@ def _mirrored(amplitude: Polynomial, numtaps: int) -> Taps:
     kind = amplitude.nodes.space.kind
     is_odd = kind in ("sine", "half_sine")
     taps = taps_with(lambda f: amplitude(f) * (1j if is_odd else 1), numtaps, kind == "circle")
-    return np.asarray(taps - taps[::-1] if is_odd else taps + taps[::-1].conj()) / 2
+    return np.asarray((taps - taps[::-1] if is_odd else taps + taps[::-1].conj()) / 2)
 
 
 def _refined(amplitude: Polynomial, numtaps: int) -> tuple[Taps, float]:
@@ -92,7 +97,7 @@ def _on_circle(power: Polynomial, count: int, indices: Floats) -> Floats:
     return power(distinct)[back]
 
 
-def _start(power: Polynomial, numtaps: int, oversampling: int) -> tuple[Taps, str]:
+def _start(power: Polynomial, numtaps: int, oversampling: int, lift: float) -> tuple[Taps, str]:
     """A factor of the power's mean over shifts of about `d`, which lifts every zero off the circle by as much."""
     is_complex = power.nodes.space.kind == "circle"
     few, many = grid_size(2 * numtaps), grid_size(oversampling * numtaps)
@@ -110,7 +115,7 @@ def _start(power: Polynomial, numtaps: int, oversampling: int) -> tuple[Taps, st
     samples[deep] = _on_circle(power, many, deep.astype(float))
     mean = np.convolve(np.pad(abs(samples), _SMOOTHED, "wrap"), np.ones(2 * _SMOOTHED + 1), "valid")
     try:
-        taps = taps_from_power(np.maximum(mean, 1e-40 * mean.max()) / (2 * _SMOOTHED + 1), numtaps)
+        taps = taps_from_power((mean + lift * mean.max()) / (2 * _SMOOTHED + 1), numtaps)
     except SolverError as error:
         raise ArithmeticError(str(error)) from None
     return (taps if is_complex else taps.real.copy()), "cepstral"
@@ -151,22 +156,31 @@ def _newton(
                 break
             # A zero beside the circle only halves its distance, and the error falls by 4. A longer step does far more.
             is_halving = len(taps) > _RICCATI_TAPS and count > 2 and error > 100 and 3 < before / error < 5
-            taps = taps + newton_step(residual) * (_LONG_STEP if is_halving else 1)
-            before = np.inf if is_halving else error
+            change = newton_step(residual) * (_LONG_STEP if is_halving else 1)
+            # The first tap is the gain's geometric mean. While a whole band sinks it falls, and the error need not.
+            is_sinking = -1 < (change[0] / taps[0]).real < -_SINKING
+            taps, before = taps + change, np.inf if is_halving else error
+            failures, record = (0, np.inf) if is_sinking and error > _SHORT_BY else (failures, record)
     return best, least
+
+
+def _ways(nodes: Nodes, numtaps: int) -> Iterator[tuple[_Linearization, int, float]]:
+    """Each with the grid points a tap and the lift of its start. A step by matrices is dear, so its grid is finer."""
+    if nodes.space.size > _DENSE_POWER:
+        yield from ((partial(_by_interlacing, nodes), 32, lift) for lift in _LIFTS)
+    if nodes.space.size <= max(dense.MOST_UNKNOWNS, _DENSE_POWER):
+        yield partial(_by_matrices, dense.Equations(nodes, numtaps)), 64, _LIFTS[0]
 
 
 def minimum_phase_taps(
     power: Polynomial, numtaps: int, tolerance: Floats, step: Callable[[str], None]
 ) -> tuple[Taps, str]:
     """The taps, matched at each node to its `tolerance` or as well as rounding allows, and the start's name."""
-    nodes, found = power.nodes, []
-    if nodes.space.size > _DENSE_POWER:
-        start, name = _start(power, numtaps, 32)
-        found.append(_newton(partial(_by_interlacing, nodes), start, power.values, tolerance, step))
-    if not found or (found[0][1] > _SHORT_BY and nodes.space.size <= dense.MOST_UNKNOWNS):
-        start, name = _start(power, numtaps, 64)
-        linearize = partial(_by_matrices, dense.Equations(nodes, numtaps))
-        found.append(_newton(linearize, start, power.values, tolerance, step))
-    taps = min(found, key=lambda pair: pair[1])[0]
+    found = []
+    for linearize, oversampling, lift in _ways(power.nodes, numtaps):
+        start, name = _start(power, numtaps, oversampling, lift)
+        found.append((*_newton(linearize, start, power.values, tolerance, step), name))
+        if found[-1][1] < _SHORT_BY:
+            break
+    taps, _, name = min(found, key=lambda one: one[1])
     return (np.r_[taps[0].real, taps[1:]] if np.iscomplexobj(taps) else taps), name

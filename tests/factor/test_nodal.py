@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+import lmifir
+from lmifir import Mask, Minimize, Spec
 from lmifir.factor import dense
 from lmifir.factor.centred import Centred, moments
 from lmifir.factor.nodal import amplitude_taps, minimum_phase_taps
@@ -56,6 +58,14 @@ def test_zeros_beside_the_circle_stay_inside_and_every_band_is_matched(numtaps, 
     if depth_db == 60:
         # One zero on the wrong side would change this by 4e-4 / numtaps.
         assert abs(taps[-1] / taps[0]) == pytest.approx(radii, rel=1e-4 / numtaps)
+
+
+@pytest.mark.usefixtures("no_matrices")
+def test_a_stopband_far_under_a_wild_gap():
+    spec = Spec(fs=2, numtaps=1000, mask=[Mask((0, 0.2), -0.1, 0.1)], minimize=Minimize("peak", [(0.205, 0.6)]))
+    taps = lmifir.design(spec, "exchange").taps
+    assert abs(taps).max() > 1e4
+    assert abs(centred(taps, np.linspace(0.205, 0.6, 301))).max() < 10 ** (-77 / 20)
 
 
 @pytest.mark.usefixtures("no_matrices")
