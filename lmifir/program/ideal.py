@@ -72,4 +72,4 @@ class Ideal:
         """The weight of each frequency. It is about 1 in the mean."""
         if self._first_edge is None:
             return np.ones(len(f))
-        return np.asarray(1 + 1 / np.maximum(abs(f), self._first_edge) / (1 - np.log(self._first_edge))) / 2
+        return np.asarray(0.5 + 0.5 / np.maximum(abs(f), self._first_edge) / (1 - np.log(self._first_edge)))

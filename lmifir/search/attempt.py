@@ -85,7 +85,8 @@ class Attempt(Search):
         """Whether the objective is as low as float64 taps can hold."""
         if self.padded is not None:
             return True
-        candidate = self._open_candidate
+        # A pinch raises the program's floor to itself, and that is no floor of float64.
+        candidate = self._open_candidate if self.pinch is None else None
         return candidate is not None and candidate.objective_db <= near_floor_db(self.lowering, self.program)
 
     @property

@@ -92,8 +92,9 @@ class Projection:
         worst = np.argsort(-peaks.excess)
         new = worst[~is_held[worst]][: max(_FEW, len(cuts.owner) // 2)]
         kept = self._idle < np.where(self._is_crowded(peaks.owner[new], peaks.f[new]), 1, _IDLE_ROUNDS)
-        if kept.sum() + len(new) > most:
+        if kept.sum() + _FEW > most:
             raise ArithmeticError("too many constraints press on the fit")
+        new = new[: most - kept.sum()]
         cuts.keep(kept)
         cuts.add(peaks.owner[new], peaks.f[new], peaks.base[new])
         self._idle = np.pad(self._idle[kept], (0, len(new)))
