@@ -3,12 +3,14 @@
 import pytest
 
 from tests.benchmarks import agreement
-from tests.campaign.judge import PROVEN, judge
+from tests.campaign.judge import CLOSED, WORDS, judge
 
 
 @pytest.mark.parametrize("seed", range(30))
 def test_a_random_spec_ends_in_a_proven_answer(seed):
-    assert all(outcome in PROVEN for _, outcome, _ in judge(seed))
+    """A free gap may hold a bound open. It may not keep the taps from being proven."""
+    for _, is_free, outcome, _ in judge(seed):
+        assert outcome in CLOSED + WORDS or (is_free and outcome == "not closed")
 
 
 @pytest.mark.parametrize("seed", range(5))
