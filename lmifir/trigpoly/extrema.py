@@ -138,10 +138,13 @@ class Humps:
         if not refinements:
             return f, middles
         # A lopsided hump can fool its parabola, so a peak of the grid with no top beside it is refined too.
+        # It may be a corner, across which no parabola fits, so each side is searched by itself.
         around = scan.moved(self.peaks, np.array([-1, 1]))
         alone = np.equal(*np.searchsorted(middles + self._place, around))
-        low, high = grid[np.concatenate([scan.moved(middles, np.array([-2, 2])), around[:, alone]], axis=1)]
-        f, entries = np.concatenate([f, grid[self.peaks[alone]]]), np.concatenate([middles, self.peaks[alone]])
+        peaks, beside = np.concatenate([self.peaks[alone]] * 2), around[:, alone].ravel()
+        peaks, sides = peaks[peaks != beside], np.sort([peaks, beside], axis=0)[:, peaks != beside]
+        low, high = grid[np.concatenate([scan.moved(middles, np.array([-2, 2])), sides], axis=1)]
+        f, entries = np.concatenate([f, grid[peaks]]), np.concatenate([middles, peaks])
         band, is_sharp = scan.band[entries], np.zeros(len(scan.counts), dtype=bool)
         is_sharp[sharp_ends if sharp_ends is not None else []] = True
         ends = np.where(is_sharp, grid[[scan.first, scan.last]], np.inf)[:, band]
