@@ -12,6 +12,7 @@ import numpy as np
 from lmifir._types import Floats, Taps
 from lmifir.capacity import MAX_COMPLEX_TAPS, MAX_NUMTAPS
 from lmifir.factor.nodal import amplitude_taps, minimum_phase_taps
+from lmifir.factor.nyquist import without_interference
 from lmifir.spec import Spec
 from lmifir.spec.model import MIRROR_SIGNS, allows_length, class_name, is_complex, shorter_lengths
 from lmifir.trigpoly.lagrange import Polynomial
@@ -112,5 +113,7 @@ class TapClass:
             taps[list(fixed)] = list(fixed.values())
             return np.pad(taps, (padded_to - numtaps) // 2), None
         taps, start = minimum_phase_taps(polynomial, numtaps, tolerance(), step)
+        if self.spec.nyquist:
+            taps = without_interference(taps, self.spec.nyquist, polynomial)
         taps = gain * np.pad(taps, (0, padded_to - numtaps))
         return (taps[::-1].conj() if self.spec.phase == "maximum" else taps), f"{start} + newton"

@@ -60,6 +60,9 @@ class DenseProgram:
             circle = np.linspace(-np.pi, np.pi, len(f))[:, None] * np.arange(self.numtaps)
             rows = np.c_[np.cos(circle), np.sin(circle)[:, 1:]] if spec.array else self.basis(f)
             yield self.rows(-1e3 * rows)
+            # A narrow band may lie between those points, and a power that dips below 0 there would gain decibels.
+            for band in spec.minimize.bands if spec.minimize else ():
+                yield self.rows(-1e3 * self.basis(np.linspace(*band, 2 * self.density)))
         if spec.max_energy_db is not None:
             yield self.rows(np.eye(1, self.basis([0]).shape[1]), -(10 ** (spec.max_energy_db / 10)))
         for slope in spec.slope:

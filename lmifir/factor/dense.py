@@ -5,18 +5,10 @@ from scipy.linalg import blas, lapack
 
 from lmifir._types import Floats, Taps
 from lmifir.trigpoly.lagrange import Nodes, Polynomial
+from lmifir.trigpoly.phases import phases
 
 MOST_UNKNOWNS = 8192
 """A few square matrices of this order take about 3 GB."""
-
-
-def _phases(f: Floats, lags: Floats) -> Floats:
-    """`pi f k` reduced to one period before rounding, so that its error does not grow with `k`."""
-    head = np.round(f * 2.0**36) / 2.0**36
-    turns = np.outer(lags, head)
-    turns -= 2 * np.round(turns / 2)
-    turns += np.outer(lags, f - head)
-    return np.multiply(turns, np.pi, out=turns).T
 
 
 def _solve(matrix: Floats, right: Floats) -> Floats:
@@ -29,9 +21,9 @@ def _solve(matrix: Floats, right: Floats) -> Floats:
 def amplitude_taps(amplitude: Polynomial, numtaps: int) -> Taps:
     space = amplitude.nodes.space
     lags = np.arange((numtaps + 1) // 2, dtype=np.float64) + (0.0 if numtaps % 2 else 0.5)
-    phases, is_odd = _phases(amplitude.nodes.frequencies, lags), space.kind in ("sine", "half_sine")
-    columns = [] if is_odd else [np.cos(phases)]
-    columns += [np.sin(phases[:, numtaps % 2 :])] if is_odd or space.kind == "circle" else []
+    angles, is_odd = phases(amplitude.nodes.frequencies, lags), space.kind in ("sine", "half_sine")
+    columns = [] if is_odd else [np.cos(angles)]
+    columns += [np.sin(angles[:, numtaps % 2 :])] if is_odd or space.kind == "circle" else []
     matrix = np.hstack(columns)
     terms = _solve(matrix.copy(order="F"), amplitude.values)
     terms = (terms + _solve(matrix, amplitude.values - matrix @ terms)) / 2
@@ -46,7 +38,7 @@ class Equations:
 
     def __init__(self, nodes: Nodes, numtaps: int) -> None:
         self._is_complex = nodes.space.kind == "circle"
-        cosines = _phases(nodes.frequencies, np.arange(numtaps, dtype=float))
+        cosines = phases(nodes.frequencies, np.arange(numtaps, dtype=float))
         sines = np.sin(cosines)
         np.cos(cosines, out=cosines)
         if self._is_complex:

@@ -116,6 +116,11 @@ def pad_fewer_taps(decision: Decision) -> None:
     decision.candidate = decision.family.padded_design(decision.settings)
 
 
+def no_cap_gave_taps(decision: Decision) -> bool:
+    """After a solve at the floor or a breakdown: so there are taps to spare, which Kaiser's rule did not see."""
+    return decision.candidate is None and decision.last.status in ("floor", "breakdown")
+
+
 def seems_infeasible(decision: Decision) -> bool:
     return decision.seems_infeasible
 
@@ -174,6 +179,7 @@ PLAN = Plan[Decision](
         Remedy(refute_by_the_dual, when=seems_infeasible),
         Remedy(refute_without_the_cap, when=cap_spoils_the_dual),
         Remedy(lower_the_cap, when=taps_are_missing_or_wild),
+        Remedy(pad_fewer_taps, when=no_cap_gave_taps, once=True),
     ),
     at_last=(Remedy(refute_the_bands_alone, when=exchange_has_not_run),),
 )

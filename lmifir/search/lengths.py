@@ -95,7 +95,9 @@ def reading_of(lowering: Lowering, program: Program, target: float, starts: Warm
     if rough and level is not None and level <= target and _is_in_doubt(program, solution, target):
         level, solution = exchange_level(dataclasses.replace(program, guess=solution), progress, rough=False)
     starts.keep(lowering, program, solution)
-    if (level is None or (level <= target and not _is_guided(program))) and not GRAM.objection(program):
+    # A root-Nyquist passband is as narrow as its stopband is deep. Below -80 dB the exchange's margins fill it.
+    is_blind = level is None or bool(program.nyquist and not program.amplitude)
+    if (is_blind or ((level or 0) <= target and not _is_guided(program))) and not GRAM.objection(program):
         level = None
         with contextlib.suppress(ArithmeticError):
             level = _level_of(program, GRAM.solve(dataclasses.replace(program, guess=solution), progress))

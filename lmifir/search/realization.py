@@ -15,14 +15,11 @@ from lmifir.proof.masks import Examination
 from lmifir.proof.report import Findings
 from lmifir.solvers.engines import Engine
 from lmifir.spec import Spec
-from lmifir.spec.limits import NYQUIST_TOLERANCE
 
 _BACKOFFS = (1.0, 30.0, 1000.0, 30_000.0)
 """Multiples of the margins. The first nearly always does; the last costs about 0.001 dB a bound."""
 _LESS_GAIN = 0.6
 """The share of a free gap's decibels that is kept when the wider margins do not help."""
-_NYQUIST_MATCH = NYQUIST_TOLERANCE / 1000
-"""How closely a root-Nyquist pulse's power is matched at the nodes. Between them the error is some times larger."""
 FLOAT32_BACKOFF = _BACKOFFS[2]
 """Leaves an ordinary passband room for the rounding of taps to float32."""
 
@@ -76,8 +73,7 @@ def _tolerance(program: Program, solution: Solution) -> Floats:
     polynomial = solution.polynomial
     nearby = sliding_window_view(np.pad(abs(polynomial.values), 1, mode="edge"), 3).max(axis=1)
     size = np.minimum(size_of(*Corridor(program, polynomial.nodes.frequencies).at(solution.state)), nearby)
-    margin = margin_of(dataclasses.replace(program, backoff=1), solution.state, size, polynomial.values)
-    return np.minimum(margin / 20, _NYQUIST_MATCH) if program.nyquist else margin / 20
+    return margin_of(dataclasses.replace(program, backoff=1), solution.state, size, polynomial.values) / 20
 
 
 def proven(

@@ -1,6 +1,7 @@
 """Seeded random specs for the classes of taps and the objectives that constrain more than the gain, and for words."""
 
 import dataclasses
+import itertools
 
 import numpy as np
 
@@ -23,9 +24,10 @@ def layout(rng, longest, low=0.0):
 
 
 def off_zeros(bands, passing, phase, numtaps):
-    """Passbands that stop short of the frequencies at which such taps have no gain."""
-    low = 0.02 if phase == "antisymmetric" else -1
-    high = 0.98 if phase != "free" and numtaps % 2 == (phase == "antisymmetric") else 1
+    """Passbands that stop short of the frequencies at which such taps have no gain, by half a transition."""
+    room = max(0.02, min(b[0] - a[1] for a, b in itertools.pairwise(bands)) / 2)
+    low = room if phase == "antisymmetric" else -1
+    high = 1 - room if phase != "free" and numtaps % 2 == (phase == "antisymmetric") else 1
     return [tuple(np.clip(b, low, high).tolist()) if p else b for b, p in zip(bands, passing, strict=True)]
 
 

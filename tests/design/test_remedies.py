@@ -10,6 +10,7 @@ import lmifir
 from lmifir import Curve, Mask, Minimize, Spec
 from lmifir.search import feasibility, remedies
 from lmifir.solvers.engines import Engine
+from tests.campaign.specs import random_spec
 
 PASS, FLAT = Mask((0, 0.2), -0.1, 0.1), Mask((0, 0.2), 0, 0)
 
@@ -52,6 +53,12 @@ def needs_no_engine(run):
 
 def solves_only_short_filters(run):
     return max(size for _, size in run.solves) < 40
+
+
+def stop_at_the_sdp(message):
+    """It would go on for half a minute."""
+    if message.startswith("interior-point"):
+        raise lmifir.SolverError(message)
 
 
 PINCHED = spec(12, Mask((0, 1), max_db=1), minimize=ripple((0.1, 0.9), target_db=Curve([0.1, 0.5, 0.9], [0, 4, 0])))
@@ -130,6 +137,11 @@ FOR_A_MASK = {
     "seems_infeasible": (spec(4, PASS, Mask((0.3, 1), max_db=-40)), is_refuted),
     "cap_spoils_the_dual": (spec(40, Mask((0, 0.1), -0.01, 0.01), Mask((0.12, 0.25), max_db=-120)), is_refuted),
     "taps_are_missing_or_wild": (spec(16, PASS, Mask((0.4, 0.6), max_db=-40)), is_tame),
+    "no_cap_gave_taps": (
+        random_spec(168)[1],
+        lambda run: isinstance(run.result, lmifir.Design),
+        {"progress": stop_at_the_sdp},
+    ),
     "exchange_has_not_run": (
         spec(1, Mask((0.19, 0.2), -18.801, -18.799), Mask((0.4, 1), -0.001, 0.001), max_energy_db=6),
         is_refuted,

@@ -212,6 +212,13 @@ def test_what_makes_no_sense_is_refused_with_the_way_out(options, message):
         lmifir.design(Spec(fs=2, numtaps=12, **options))
 
 
+def test_a_deep_pulse_has_no_more_interference_than_a_shallow_one():
+    result = lmifir.root_nyquist(2, 0.34, numtaps=60)
+    assert result.status == "optimal" and result.objective_db < -150
+    assert result.limits[0].deviation < 1e-14
+    assert lmifir.root_nyquist(2, 0.34, attenuation_db=120).status == "optimal"
+
+
 def test_the_shortcuts():
     assert confirmed(lmifir.halfband(0.2, fs=1, numtaps=31)).objective_db == pytest.approx(-57.3692, abs=0.005)
     assert confirmed(lmifir.root_nyquist(2, 0.2, attenuation_db=49)).numtaps == 32
