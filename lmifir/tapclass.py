@@ -14,7 +14,7 @@ from lmifir.capacity import MAX_COMPLEX_TAPS, MAX_NUMTAPS
 from lmifir.factor.nodal import amplitude_taps, minimum_phase_taps
 from lmifir.factor.nyquist import without_interference
 from lmifir.spec import Spec
-from lmifir.spec.model import MIRROR_SIGNS, allows_length, class_name, is_complex, shorter_lengths
+from lmifir.spec.classes import MIRROR_SIGNS, allows_length, class_name, is_complex, shorter_lengths
 from lmifir.trigpoly.lagrange import Polynomial
 from lmifir.trigpoly.spaces import Space
 

@@ -12,7 +12,7 @@ from lmifir.operations.designing import design_with
 from lmifir.results.types import plain
 from lmifir.search.settings import settings_for
 from lmifir.spec import Spec
-from lmifir.spec.model import length_of
+from lmifir.spec.classes import length_of
 
 
 def infeasible_json(spec: Spec, error: InfeasibleError) -> dict[str, Any]:

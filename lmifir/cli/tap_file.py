@@ -26,9 +26,9 @@ from lmifir.results.words import accumulator_text
 from lmifir.search.realization import FLOAT32_BACKOFF
 from lmifir.search.settings import Settings
 from lmifir.spec import Spec, fields
+from lmifir.spec.classes import is_complex, length_of
 from lmifir.spec.edges import plain_spec
 from lmifir.spec.limits import objective_limits
-from lmifir.spec.model import is_complex, length_of
 
 STORAGE_OPTIONS = ("bits", "fraction_bits", "format", "sample_format", "decimation")
 _VISIBLE_LOSS_DB = 0.01

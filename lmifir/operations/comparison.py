@@ -18,8 +18,8 @@ from lmifir.search.sampling import Sampled, program_of, sampled_run
 from lmifir.search.settings import progress_for
 from lmifir.solvers.engines import MOST_POINTS, SAMPLED, SAMPLES_PER_TAP
 from lmifir.spec import Spec, fields
+from lmifir.spec.classes import is_complex, length_of
 from lmifir.spec.edges import plain_spec
-from lmifir.spec.model import is_complex, length_of
 from lmifir.tapclass import TapClass
 
 _MOST_CONE_ENTRIES = 2e7

@@ -12,10 +12,10 @@ from lmifir.results.types import Design, design_of
 from lmifir.search.settings import Settings, settings_for
 from lmifir.solvers.engines import EXCHANGE, GRAM
 from lmifir.spec import Spec
+from lmifir.spec.classes import length_of
 from lmifir.spec.edges import plain_spec
 from lmifir.spec.limits import limits_of
 from lmifir.spec.minimize import FIT_KINDS
-from lmifir.spec.model import length_of
 from lmifir.tapclass import TapClass
 
 _LONG_SECONDS = 60.0

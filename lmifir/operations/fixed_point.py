@@ -20,8 +20,8 @@ from lmifir.results.types import Design
 from lmifir.search.optimum import STATED_PAD_DB
 from lmifir.search.settings import GAP_DB, Settings
 from lmifir.spec import Spec
+from lmifir.spec.classes import length_of
 from lmifir.spec.edges import moving_edge, plain_spec
-from lmifir.spec.model import length_of
 from lmifir.tapclass import TapClass
 from lmifir.words.finding import MOST_UNKNOWNS
 from lmifir.words.formats import best_words, float32_words

@@ -19,9 +19,9 @@ from lmifir.search.refutation import Refutation, at_one_frequency
 from lmifir.search.settings import Settings
 from lmifir.search.shortest import shortest
 from lmifir.spec import Spec
+from lmifir.spec.classes import class_name, length_of
 from lmifir.spec.edges import MovingEdge, moving_edge
 from lmifir.spec.limits import masks_of, objective_limits
-from lmifir.spec.model import class_name, length_of
 from lmifir.tapclass import TapClass
 
 

@@ -2,9 +2,10 @@
 
 from lmifir.errors import SpecError
 from lmifir.spec import Spec
+from lmifir.spec.classes import length_of
 from lmifir.spec.edges import moving_edge
 from lmifir.spec.limits import Limit, holds_gain, mask_limits, objective_limits, passbands
-from lmifir.spec.model import length_of, require_spec, whole_range
+from lmifir.spec.model import require_spec, whole_range
 from lmifir.tapclass import TapClass
 
 

@@ -8,7 +8,7 @@ from lmifir.errors import SpecError
 from lmifir.operations.designing import design
 from lmifir.results.types import Design
 from lmifir.spec import Mask, Minimize, Spec, fields
-from lmifir.spec.limits import complement
+from lmifir.spec.bands import complement
 
 
 class Options(TypedDict, total=False):

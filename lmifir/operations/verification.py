@@ -21,8 +21,9 @@ from lmifir.quantize import ROUNDED_TO_FLOAT64, check_bits, nearest_taps, quanti
 from lmifir.results.remarks import notes_about, warnings_about
 from lmifir.results.types import Design, Verification
 from lmifir.spec import Spec, fields
+from lmifir.spec.classes import class_name, is_complex, length_of
 from lmifir.spec.limits import mask_limits, masks_of
-from lmifir.spec.model import class_name, is_complex, length_of, require_spec, with_length
+from lmifir.spec.model import require_spec, with_length
 from lmifir.tapclass import TapClass
 from lmifir.words.requirements import without_words
 

@@ -7,7 +7,7 @@ from lmifir._types import Band, Floats
 from lmifir.plot import style
 from lmifir.plot.subject import Subject, decibels, level_db
 from lmifir.spec import Minimize
-from lmifir.spec.limits import complement
+from lmifir.spec.bands import complement
 
 _MOST_NAMED = 6
 """More responses than this share two entries of the legend."""

@@ -10,24 +10,16 @@ from typing import Literal
 import numpy as np
 
 from lmifir._types import Floats
+from lmifir.program import unstated
 from lmifir.program.frequencies import FrequencyMap, Stretch
 from lmifir.program.model import NEPERS_PER_DB, Average, Bound, Factor, Program, SlopeBound, State
 from lmifir.program.nyquist import implied_bounds
 from lmifir.program.quadrature import quadrature
 from lmifir.spec import Spec
-from lmifir.spec.limits import (
-    Limit,
-    complement,
-    limits_of,
-    mask_limits,
-    objective_limits,
-    passbands,
-    slope_limits,
-    union,
-)
+from lmifir.spec.bands import complement
+from lmifir.spec.limits import Limit, limits_of, mask_limits, objective_limits, passbands, slope_limits
 from lmifir.spec.minimize import LEVEL_KINDS
 from lmifir.tapclass import TapClass
-from lmifir.trigpoly.spaces import Space
 
 Goal = Literal["objective", "margin", "missing"]
 """The spec's own objective; the masks' widening, each in units of its own half width; their widening in dB."""
@@ -40,8 +32,6 @@ _MARGIN_FLOOR = -0.5
 """With no objective, a filter that uses half of every corridor is good enough."""
 _ONE_SIDED_DB = 6.0
 """The half width given to a bound that has no partner."""
-_NARROW = 0.5
-"""A band is narrow if it is less than this share of the distance between the nodes of an even grid."""
 _PEAK_OVER_MEAN = 10.0
 """The guess at a power's peak in a band, over its mean there."""
 _STEEPEST_DB = 60.0
@@ -105,11 +95,11 @@ class Lowering:
         gains = self._gains_db() if goal == "objective" else ()
         low, high = (self.spec.minimize and self.spec.minimize.gain_db) or (0.0, 0.0)
         start = State(level, tuple(math.exp(self.per_db * gain) for gain in gains))
-        nonnegative = [] if self.amplitude else list(_nonnegative(bounds, space))
+        nonnegative = [] if self.amplitude else list(unstated.nonnegative(bounds, space))
         if self.spec.nyquist:
             known = [b for b in bounds if b.role != "guess"] + [Bound(space.domain, -1, 0.0)] * (not self.amplitude)
             bounds += implied_bounds(known, space, self.spec.nyquist, start)
-        bounds += [*self._caps(bounds, space), *nonnegative]
+        bounds += [*unstated.caps(bounds, space, self.amplitude), *nonnegative]
         slopes = tuple(self._slopes(frequencies, reference))
         gain_limits = math.exp(self.per_db * low), math.exp(self.per_db * high)
         parts = tuple(bounds), tuple(averages), slopes
@@ -250,12 +240,6 @@ class Lowering:
                 ]
         return found
 
-    def _caps(self, bounds: Sequence[Bound], space: Space) -> Iterator[Bound]:
-        """A cap wherever nothing bounds `P`."""
-        for side in (1, -1) if self.amplitude else (1,):
-            for gap in complement([bound.band for bound in bounds if bound.side == side], space.domain):
-                yield Bound(gap, side, float(side), role="cap", in_gap=True)
-
     def _slopes(self, frequencies: FrequencyMap, reference: float) -> Iterator[SlopeBound]:
         for limit in slope_limits(self.spec):
             if self.numtaps == 1 and limit.kind == "monotone":
@@ -266,22 +250,6 @@ class Lowering:
             else:
                 value = abs(limit.value) * (self.spec.fs or 2) / 2 * 10 ** (-reference / 20)
             yield SlopeBound(stretch.band, limit.side * sign, limit.kind, value, limit.label)
-
-
-def _nonnegative(bounds: Sequence[Bound], space: Space) -> Iterator[Bound]:
-    """`R >= 0` wherever no limit implies it.
-
-    It is cut at the edges of a narrow ceiling: an LMI's nodes would miss that band, and with it the scale of `R` there.
-    """
-    narrow = [b.band for b in bounds if b.side > 0 and (b.band[1] - b.band[0]) * space.size < _NARROW]
-    spoken = [bound.band for bound in bounds if bound.role == "limit" or bound.band != space.domain]
-    held = [bound.band for bound in bounds if bound.side < 0 and not bound.factor.added]
-    gaps = complement(spoken, space.domain)
-    for band in complement([band for band in held if band[0] < band[1]] + gaps, space.domain):
-        cuts = sorted({*band, *(edge for ceiling in narrow for edge in ceiling if band[0] < edge < band[1])})
-        yield from (Bound(part, -1, 0.0, role="zero") for part in itertools.pairwise(cuts))
-    for gap in union(gaps):
-        yield Bound(gap, -1, 0.0, role="zero", in_gap=True)
 
 
 def _half_width_db(limit: Limit, limits: Sequence[Limit]) -> float:

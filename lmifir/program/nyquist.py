@@ -18,7 +18,7 @@ from lmifir._types import Band, Floats
 from lmifir.program.conic import Conic, ConicSolution
 from lmifir.program.frame import Frame
 from lmifir.program.model import Bound, Factor, Multiplier, Program, State
-from lmifir.spec.limits import complement
+from lmifir.spec.bands import complement
 from lmifir.trigpoly.spaces import Space
 
 LABEL = "nyquist"

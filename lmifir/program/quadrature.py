@@ -8,8 +8,8 @@ import numpy as np
 from lmifir._types import Floats
 from lmifir.program.frequencies import FrequencyMap
 from lmifir.program.model import NEPERS_PER_DB
+from lmifir.spec.classes import is_complex
 from lmifir.spec.limits import Limit
-from lmifir.spec.model import is_complex
 
 _ORDERS = {4: (0.0, 0.25), 8: (0.25, 2.0), 16: (2.0, math.inf)}
 """Points in a panel, by the radians and nepers that the integrand moves over half of it: at most 8."""

@@ -98,7 +98,7 @@ def response_program(lowering: Lowering) -> ResponseProgram:
 
 def _lead(lowering: Lowering, limit: Limit) -> float:
     """By how many samples the desired response comes before the centre tap."""
-    delay = limit.desired and limit.desired.delay
+    delay = limit.desired.delay if limit.desired else None
     return 0.0 if delay is None else (lowering.numtaps - 1) / 2 - delay
 
 

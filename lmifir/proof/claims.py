@@ -16,6 +16,7 @@ from lmifir.proof.tapclass import is_mirrored, unknown_of
 from lmifir.proof.witness import Witness
 from lmifir.proof.words import unmet_by, words_claims
 from lmifir.spec import Spec, fields
+from lmifir.spec.classes import allows_length, class_name, is_complex, length_of, shorter_lengths
 from lmifir.spec.edges import MovingEdge, moving_edge
 from lmifir.spec.limits import (
     EQUALITY_TOLERANCE_DB,
@@ -25,7 +26,6 @@ from lmifir.spec.limits import (
     masks_of,
     objective_limits,
 )
-from lmifir.spec.model import allows_length, class_name, is_complex, length_of, shorter_lengths
 
 _OF_OBJECTIVE = ("objective_db", "bound_db", "gap_db")
 _OF_EDGE = ("edge", "edge_bound")

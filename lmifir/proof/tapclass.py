@@ -15,8 +15,9 @@ from lmifir.proof.balls import above, exact
 from lmifir.proof.report import LimitCheck
 from lmifir.proof.series import autocorrelation
 from lmifir.spec import Spec
+from lmifir.spec.classes import MIRROR_SIGNS, is_complex
 from lmifir.spec.limits import NYQUIST_TOLERANCE
-from lmifir.spec.model import MIRROR_SIGNS, is_complex, whole_range
+from lmifir.spec.model import whole_range
 
 _GAIN_ROUNDING = fmpq(1, 2**48)
 """A gain that is meant to restore a centre tap has been through decibels, which costs it a few roundoffs."""

@@ -7,8 +7,8 @@ from lmifir.figures import at_least, at_most
 from lmifir.proof.certificate import is_absolute_error
 from lmifir.results.words import format_lines
 from lmifir.spec import Curve, Spec, fields
+from lmifir.spec.classes import class_name
 from lmifir.spec.edges import moving_edge
-from lmifir.spec.model import class_name
 from lmifir.tapclass import TapClass
 
 _SMALL_DB = 0.001

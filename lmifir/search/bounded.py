@@ -23,7 +23,7 @@ def solve_as_lmi(program: ResponseProgram, engine: Engine, margin: float, progre
     problem.minimize = level
     for ball in program.balls:
         rows = np.sqrt(ball.weights)[:, None] * np.c_[program.rows(ball.frequencies), -ball.centre] / ball.radius
-        triangle = np.linalg.qr(np.vstack([rows.real, rows.imag]), mode="r")
+        triangle: Any = np.linalg.qr(np.vstack([rows.real, rows.imag]), mode="r")
         error = picos.Constant(triangle[:, :-1]) * x + picos.Constant(triangle[:, -1])
         problem += abs(error) <= (level if ball.moves else 1 - margin)
     discs = [_bounded(disc, taps, level if disc.moves else 1 - margin, engine.method) for disc in program.discs]

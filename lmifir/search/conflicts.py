@@ -16,8 +16,8 @@ from lmifir.search.refutation import Refutation, at_one_frequency, first_that_ex
 from lmifir.search.settings import Settings
 from lmifir.solvers.engines import engines_for
 from lmifir.spec import Mask, Spec, fields
+from lmifir.spec.classes import class_name, length_of
 from lmifir.spec.limits import mask_limits, masks_of, passbands, signed_passbands, slope_limits
-from lmifir.spec.model import class_name, length_of
 
 _MOST_MISSING_DB = 1000.0
 _LONGEST_TRIMMED = 200

@@ -8,9 +8,9 @@ from lmifir.program.lowering import FLOOR_DB, Lowering
 from lmifir.progress import Progress
 from lmifir.solvers.engines import METHODS, MOST_POINTS, SOLVERS, Engine, named_engine
 from lmifir.spec import Spec, fields
+from lmifir.spec.classes import length_of
 from lmifir.spec.limits import mask_limits
 from lmifir.spec.minimize import LEVEL_KINDS
-from lmifir.spec.model import length_of
 
 GAP_DB = 0.001
 DEEP_GAP_DB = 0.01

@@ -96,14 +96,15 @@ class _Frame:
 
     def conic(self, margin: float) -> Conic:
         program, blocks = self.program, list[Block]()
-        parts = zip((*program.discs, *program.balls), self.rows, self.errors, self.radii, strict=True)
+        constraints: list[Disc | Ball] = [*program.discs, *program.balls]
+        parts = zip(constraints, self.rows, self.errors, self.radii, strict=True)
         for constraint, rows, error, radius in parts:
             head = np.eye(1, program.size + 1, program.size) * constraint.moves
             room = 1 - (not constraint.moves) * np.minimum(margin * (MARGIN + _noise(self.x) / radius), 0.5)
             a = np.pad(rows, ((0, 0), (0, 0), (0, 1)))
             if isinstance(constraint, Disc):
                 a = np.stack([np.tile(head, (len(error), 1)), *a], axis=1)
-                blocks.append(Norms(np.vstack(a), np.c_[room, error.real, error.imag].ravel(), 3))
+                blocks.append(Norms(a.reshape(-1, program.size + 1), np.c_[room, error.real, error.imag].ravel(), 3))
             else:
                 blocks.append(Norm(np.vstack([head, *a]), np.r_[room.min(), _stacked(error)]))
         level = np.eye(1, program.size + 1, program.size)
@@ -222,9 +223,9 @@ def _dual(frame: _Frame, duals: Sequence[Floats], level: float) -> Dual | None:
         multipliers += [Multiplier(value, place, angle=angle) for value, place, angle in rows]
     for k, ball in enumerate(program.balls, len(program.discs)):
         norm = level / frame.level if ball.moves else 1.0
-        if tangent := tangent_of(np.vstack(frame.rows[k]), _stacked(frame.errors[k]), duals[k], norm):
-            x, radius = frame.x + frame.turn @ tangent[1], ball.radius * (frame.level if ball.moves else 1)
+        if tangent := tangent_of(frame.rows[k].reshape(-1, program.size), _stacked(frame.errors[k]), duals[k], norm):
+            x, unit = frame.x + frame.turn @ tangent[1], ball.radius * (frame.level if ball.moves else 1)
             parts = (part(program.response(x, f)) for part, f in zip((np.real, np.imag), nodes, strict=False))
             anchor = tuple(np.concatenate(list(parts)).tolist())
-            multipliers.append(Multiplier(tangent[0] / radius**2, label=ball.label, anchor=anchor))
+            multipliers.append(Multiplier(tangent[0] / unit**2, label=ball.label, anchor=anchor))
     return Dual(np.concatenate(nodes), tuple(multipliers), tuple(binding))

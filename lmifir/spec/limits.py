@@ -20,9 +20,11 @@ from numpy.typing import ArrayLike
 
 from lmifir._types import Band, Floats
 from lmifir.figures import at_most
+from lmifir.spec.bands import complement, union
+from lmifir.spec.classes import MIRROR_SIGNS
 from lmifir.spec.curve import Curve
 from lmifir.spec.minimize import DESIRED_KINDS, EDGE_KINDS, FIT_KINDS, Minimize
-from lmifir.spec.model import MIRROR_SIGNS, Spec, whole_range
+from lmifir.spec.model import Spec, whole_range
 from lmifir.spec.parts import Mask
 
 EQUALITY_TOLERANCE_DB = 1e-6
@@ -269,23 +271,6 @@ def slope_limits(spec: Spec) -> list[SlopeLimit]:
                 kind: Any = "monotone" if value == 0 else "octave" if key.endswith("octave") else "gain"
                 found.append(SlopeLimit(f"slope {k} {key}", slope.band, 1 if "max" in key else -1, kind, value))
     return found
-
-
-def union(bands: Iterable[Band]) -> list[Band]:
-    """The same frequencies as separate bands, in order."""
-    merged: list[Band] = []
-    for low, high in sorted(bands):
-        if merged and low <= merged[-1][1]:
-            merged[-1] = merged[-1][0], max(high, merged[-1][1])
-        else:
-            merged.append((low, high))
-    return merged
-
-
-def complement(bands: Iterable[Band], whole: Band) -> list[Band]:
-    """The stretches of `whole` that no band covers."""
-    edges = [whole[0], *(edge for band in union(bands) for edge in band), whole[1]]
-    return [(low, high) for low, high in zip(edges[::2], edges[1::2], strict=True) if low < high]
 
 
 def passbands(limits: Iterable[Limit]) -> list[Band]:

@@ -6,16 +6,14 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from lmifir._types import Band
-from lmifir.capacity import MAX_BITS, MAX_FRACTION_BITS, MAX_NUMTAPS, MAX_NYQUIST, MAX_VERIFIED_TAPS
+from lmifir.capacity import MAX_BITS, MAX_FRACTION_BITS, MAX_NUMTAPS, MAX_VERIFIED_TAPS
 from lmifir.errors import SpecError
 from lmifir.spec import fields
+from lmifir.spec.classes import PHASES, check_class
 from lmifir.spec.curve import Curve
 from lmifir.spec.minimize import DESIRED_KINDS, Minimize
 from lmifir.spec.parts import Array, Mask, Slope, store
 
-PHASES = ("minimum", "maximum", "linear", "antisymmetric", "free")
-MIRROR_SIGNS = {"linear": 1, "antisymmetric": -1}
-"""For the phases whose taps equal their conjugate, reversed, times a sign."""
 _Part = TypeVar("_Part")
 _OTHER_NAMES = {"order": "numtaps", "length": "numtaps", "n": "numtaps", "sample_rate": "fs", "objective": "minimize"}
 
@@ -141,56 +139,11 @@ class Spec:
             store(self, numtaps=_numtaps(self.numtaps))
         if self.transition_max_db is not None:
             store(self, transition_max_db=fields.decibels("transition_max_db", self.transition_max_db))
-        self._check_phase()
-        self._check_nyquist()
-        self._check_lengths()
+        check_class(self)
         self._check_words()
         if not (self.mask or self.minimize or self.slope or self.nyquist or self.max_energy_db is not None):
             raise SpecError("the spec asks for nothing: add a [[mask]] or a [minimize] table")
         self._check_bands()
-
-    def _check_phase(self) -> None:
-        goal = self.minimize
-        has_delay = goal is not None and goal.delay is not None
-        if self.phase == "free" and not has_delay:
-            raise SpecError(
-                'phase = "free" needs a delay to aim at: give [minimize] kind = "error" or "least_squares" with '
-                'delay = samples, or use phase = "minimum" for a magnitude alone'
-            )
-        if self.phase != "free" and has_delay:
-            raise SpecError(
-                'delay belongs to phase = "free": set that, or remove delay (symmetric taps have (numtaps - 1) / 2)'
-            )
-        if goal and goal.kind in DESIRED_KINDS and self.phase in ("minimum", "maximum"):
-            raise SpecError(
-                f'kind = {goal.kind!r} measures the phase too, so it needs phase = "linear", "antisymmetric" or '
-                f'"free". For {self.phase} phase use kind = "deviation" or "peak"'
-            )
-        if self.phase == "antisymmetric" and is_complex(self):
-            raise SpecError('phase = "antisymmetric" is for real taps: for complex ones use phase = "linear"')
-
-    def _check_nyquist(self) -> None:
-        if self.nyquist is None:
-            return
-        store(self, nyquist=fields.whole("nyquist", self.nyquist, 2, MAX_NYQUIST))
-        if self.array:
-            raise SpecError("nyquist is for filters: remove it, or [array]")
-        if self.phase in ("antisymmetric", "free"):
-            raise SpecError(f'nyquist has no meaning with phase = "{self.phase}": use "linear" or "minimum"')
-
-    def _check_lengths(self) -> None:
-        if isinstance(self.lengths, str):
-            fields.choice("lengths", self.lengths, ("odd", "even"))
-        elif self.lengths is not None:
-            store(self, lengths=fields.whole("lengths", self.lengths, 1, MAX_NUMTAPS))
-        numtaps, period = length_of(self), self.lengths if isinstance(self.lengths, int) else 1
-        if any(allows_length(self, n) for n in ([numtaps] if numtaps else [period, 2 * period, 3 * period])):
-            return
-        if self.phase == "antisymmetric" and numtaps == 1:
-            raise SpecError("one antisymmetric tap is 0: use numtaps = 2 or more")
-        if self.nyquist and self.phase in MIRROR_SIGNS and (numtaps or 0) % 2 == 0:
-            raise SpecError("a symmetric Nyquist filter has a centre tap, so its length is odd: ask for an odd one")
-        raise SpecError(f"lengths = {self.lengths!r} does not admit {numtaps} taps: change the length, or remove one")
 
     def _check_words(self) -> None:
         if isinstance(self.bits, str):
@@ -244,55 +197,11 @@ def require_spec(spec: object) -> None:
         raise SpecError(f"spec must be a Spec, not {fields.show(spec)}: read a file with lmifir.load_spec")
 
 
-def is_complex(spec: Spec) -> bool:
-    return spec.complex_taps or spec.array is not None
-
-
 def whole_range(spec: Spec) -> Band:
     """Every frequency, or every angle, that a band may hold."""
     if spec.fs is None:
         return 0.0, 180.0
     return (-spec.fs / 2 if spec.complex_taps else 0.0), spec.fs / 2
-
-
-def length_of(spec: Spec) -> int | None:
-    return spec.array.elements if spec.array else spec.numtaps
-
-
-def allows_length(spec: Spec, numtaps: int) -> bool:
-    """Whether the spec's class has taps of this length, and its `lengths` admits them."""
-    if numtaps < (2 if spec.phase == "antisymmetric" else 1):
-        return False
-    if spec.nyquist and spec.phase in MIRROR_SIGNS and numtaps % 2 == 0:
-        return False
-    if isinstance(spec.lengths, str):
-        return numtaps % 2 == (spec.lengths == "odd")
-    return numtaps % (spec.lengths or 1) == 0
-
-
-def shorter_lengths(spec: Spec, numtaps: int) -> list[int]:
-    """The lengths that must fail for `numtaps` to be the shortest.
-
-    Zeros added to a filter keep its gain, so the longest shorter one speaks for all. Mirrored taps take their zeros
-    in pairs, so they need the longest of each parity.
-    """
-    step, longest = 2 if spec.phase in MIRROR_SIGNS else 1, dict[int, int]()
-    period = 2 * (spec.lengths if isinstance(spec.lengths, int) else 1)
-    for length in range(numtaps - 1, max(numtaps - 1 - period, 0), -1):
-        if allows_length(spec, length):
-            longest.setdefault(length % step, length)
-    return list(longest.values())
-
-
-def class_name(spec: Spec) -> str:
-    """The filters that a bound or an infeasibility speaks of, as they stand in "no ... of 12 taps"."""
-    words = ["complex" if is_complex(spec) else "real"]
-    if spec.phase in MIRROR_SIGNS:
-        words = [("conjugate-" if is_complex(spec) else "") + ("symmetric" if spec.phase == "linear" else spec.phase)]
-    if spec.nyquist:
-        words.append(f"{'' if spec.phase in MIRROR_SIGNS else 'exactly root-'}Nyquist({spec.nyquist})")
-    one_sign = spec.phase in MIRROR_SIGNS and spec.polarity == "same"
-    return " ".join(words) + " filter" + (" with passbands of one sign" if one_sign else "")
 
 
 def with_length(spec: Spec, numtaps: int | None) -> Spec:

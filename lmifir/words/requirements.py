@@ -7,8 +7,8 @@ from fractions import Fraction
 from lmifir.capacity import MAX_BITS
 from lmifir.errors import SpecError
 from lmifir.spec import Spec
+from lmifir.spec.classes import length_of
 from lmifir.spec.limits import NYQUIST_TOLERANCE, mask_limits
-from lmifir.spec.model import length_of
 from lmifir.tapclass import TapClass
 
 ROOT_NYQUIST_BITS = 24
