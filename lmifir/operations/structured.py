@@ -114,7 +114,7 @@ def hilbert(
     Examples
     --------
     >>> hilbert((0.05, 0.45), fs=1, ripple_db=0.1, lengths="odd").numtaps
-    31
+    27
     """
     if (numtaps is None) == (ripple_db is None):
         raise SpecError("give exactly one of numtaps and ripple_db; the other is optimized")

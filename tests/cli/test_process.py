@@ -27,8 +27,8 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 main(sys.argv[1:])
 """
 ENDLESS = """
-import hashlib, lmifir.cli.delivery
-lmifir.cli.delivery.design_with = lambda *_: hashlib.pbkdf2_hmac("sha512", b"", b"", 2**31 - 1)
+import hashlib, lmifir.cli.tap_file
+lmifir.cli.tap_file.design_with = lambda *_: hashlib.pbkdf2_hmac("sha512", b"", b"", 2**31 - 1)
 """
 
 
@@ -64,7 +64,7 @@ def test_ctrl_c_inside_a_solver(contents, cases, module, name, case, flags):
 
 @posix
 def test_ctrl_c_does_not_wait_for_compiled_code():
-    script = ENDLESS + ANNOUNCING.format(module="lmifir.cli.delivery", name="design_with")
+    script = ENDLESS + ANNOUNCING.format(module="lmifir.cli.tap_file", name="design_with")
     assert "unwound" not in interrupt(script, "design", "loose.toml")
 
 
@@ -76,7 +76,7 @@ def test_ctrl_c_that_a_library_turns_into_another_error(lmifir, monkeypatch):
         except KeyboardInterrupt:
             raise ImportError from None
 
-    monkeypatch.setattr("lmifir.cli.delivery.design_with", design)
+    monkeypatch.setattr("lmifir.cli.tap_file.design_with", design)
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         assert lmifir("design loose.toml").code == 130

@@ -69,14 +69,20 @@ SEEDS = {
 }
 
 
+def outcome_of(spec):
+    """The campaign's outcome, but that an open result must name the floor of float64 as its reason."""
+    outcome, result, _ = answer(spec, None)
+    return "at the floor" if outcome in ("not closed", "below -180 dB") and "floor" in result.reason else outcome
+
+
 @pytest.mark.parametrize("name", HARD)
 def test_a_proven_answer(name):
-    assert answer(HARD[name][0], None)[0] == HARD[name][1]
+    assert outcome_of(HARD[name][0]) == HARD[name][1]
 
 
 @pytest.mark.parametrize("seed", SEEDS, ids=lambda seed: SEEDS[seed][0])
 def test_a_seed(seed):
-    assert answer(random_spec(seed)[1], None)[0] in SEEDS[seed][1]
+    assert outcome_of(random_spec(seed)[1]) in SEEDS[seed][1]
 
 
 def test_the_sdp_alone_holds_a_cap_over_bands_of_unequal_width():

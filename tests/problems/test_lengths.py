@@ -54,7 +54,10 @@ def test_the_shortest_of_the_lengths_that_are_allowed(name, lengths):
         ({"phase": "antisymmetric", "lengths": "odd", "mask": HIGHPASS}, 'of odd length.*Nyquist.*lengths = "even"'),
         ({"phase": "antisymmetric", "numtaps": 21, "mask": HIGHPASS}, "of odd length.*Nyquist.*even numtaps"),
         ({"phase": "antisymmetric", "mask": LOWPASS}, "no gain at DC"),
-        ({"nyquist": 2, "numtaps": 6, "mask": [Mask((0.6, 1), max_db=-40)]}, r"no real root-Nyquist\(2\) filter of 6"),
+        (
+            {"nyquist": 2, "numtaps": 6, "mask": [Mask((0.6, 1), max_db=-40)]},
+            r"no real exactly root-Nyquist\(2\) filter of 6",
+        ),
     ],
 )
 def test_what_a_class_cannot_do_is_proven(keys, message):

@@ -86,7 +86,7 @@ def test_a_bad_file(tmp_path, text, message):
     ("limit", "make"),
     [
         (capacity.MAX_VERIFIED_TAPS, lambda n: Spec(fs=2, numtaps=n, max_energy_db=0)),
-        (capacity.MAX_NUMTAPS // 2, lambda n: Array(n, 0.5)),
+        (capacity.MAX_COMPLEX_TAPS, lambda n: Array(n, 0.5)),
         (capacity.MAX_BANDS, lambda n: Spec(fs=2, mask=[Mask((0, 1), 0)] * n)),
         (capacity.MAX_BANDS, lambda n: Spec(fs=2, slope=[{"band": (0, 1), "monotone": "decreasing"}] * n)),
         (capacity.MAX_BANDS, lambda n: Minimize("peak", [(0, 1)] * n)),
