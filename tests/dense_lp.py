@@ -85,12 +85,12 @@ class DenseProgram:
                     yield self.rows((side * rise - abs(value) * values / a)[::4], -abs(value) * a)
 
     def least_t(self, rows):
+        """NaN after a breakdown."""
         rows = np.vstack(list(rows))
         bounds = [(None, None)] * (rows.shape[1] - 2 - self.gains) + [self.gain_limits] * self.gains
         cost = np.eye(1, rows.shape[1] - 1, rows.shape[1] - 2)[0]
         result = linprog(cost, rows[:, :-1], -rows[:, -1], bounds=[*bounds, (-0.9, None)])
-        assert result.status in (0, 2), result.message
-        return result.fun if result.status == 0 else np.inf
+        return {0: result.fun, 2: np.inf}.get(result.status, np.nan)
 
     def room(self):
         """Positive if the sampled masks can be met with something to spare."""
