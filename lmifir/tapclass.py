@@ -12,7 +12,7 @@ import numpy as np
 from lmifir._types import Floats, Taps
 from lmifir.capacity import MAX_COMPLEX_TAPS, MAX_NUMTAPS
 from lmifir.factor.nodal import amplitude_taps, minimum_phase_taps
-from lmifir.factor.nyquist import without_interference
+from lmifir.factor.nyquist import refitted, without_interference
 from lmifir.spec import Spec
 from lmifir.spec.classes import MIRROR_SIGNS, allows_length, class_name, is_complex, shorter_lengths
 from lmifir.trigpoly.lagrange import Polynomial
@@ -111,6 +111,9 @@ class TapClass:
             taps = gain * amplitude_taps(polynomial, numtaps)
             fixed = self.fixed_taps(numtaps)
             taps[list(fixed)] = list(fixed.values())
+            if (every := self.spec.nyquist or 0) > 2:
+                # A half-band needs no such fit: its corridor is symmetric, so setting those taps keeps it inside.
+                taps = refitted(taps, every, polynomial)
             return np.pad(taps, (padded_to - numtaps) // 2), None
         taps, start = minimum_phase_taps(polynomial, numtaps, tolerance(), step)
         if self.spec.nyquist:

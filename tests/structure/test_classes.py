@@ -219,6 +219,13 @@ def test_a_deep_pulse_has_no_more_interference_than_a_shallow_one():
     assert lmifir.root_nyquist(2, 0.34, attenuation_db=120).status == "optimal"
 
 
+@pytest.mark.parametrize("bands", [[(0.494, 1)], [(-1, -0.494), (0.5, 1)]])
+def test_exact_zeros_cost_a_deep_stopband_nothing(bands):
+    goal, is_complex = Minimize("peak", bands), len(bands) > 1
+    result = lmifir.design(Spec(fs=2, numtaps=65, phase="linear", nyquist=3, complex_taps=is_complex, minimize=goal))
+    assert result.status == "optimal" and result.objective_db < -165
+
+
 def test_the_shortcuts():
     assert confirmed(lmifir.halfband(0.2, fs=1, numtaps=31)).objective_db == pytest.approx(-57.3692, abs=0.005)
     assert confirmed(lmifir.root_nyquist(2, 0.2, attenuation_db=49)).numtaps == 32
