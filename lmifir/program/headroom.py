@@ -45,7 +45,7 @@ def highest_bound_db(spec: Spec, findings: Findings) -> float | None:
 def cap_advice(spec: Spec, findings: Findings | None = None) -> str:
     """What to add to a spec whose gain runs wild where it is silent. `findings` are of taps that meet it."""
     limits = [limit for limit in limits_of(spec) if limit.measure != "taps"]
-    if not free_gaps(spec):
+    if spec.transition_max_db is not None or not free_gaps(spec):
         return "bound the taps with max_energy_db"
     ceiling = max((_top_db(limit) for limit in limits if limit.side > 0 and limit.role == "mask"), default=None)
     floors = [_top_db(limit) if limit.side < 0 else _desired_db(limit) for limit in limits]

@@ -25,7 +25,7 @@ LABEL = "nyquist"
 _INSIDE = 1e-14
 """An implied band ends this much early, so that no rounding takes an alias of its edges out of its band."""
 _WIDE = 2.0
-"""The guess at `abs(P)` where no limit bounds it."""
+"""The guess at an amplitude where no limit bounds it. A power is at most 1."""
 
 
 def aliases(space: Space, every: int, f: Floats) -> Floats:
@@ -108,7 +108,10 @@ def with_wide_corridor(program: Program) -> Program:
     if program.nyquist is None:
         return program
     bounds = [bound for bound in program.bounds if bound.label != LABEL and bound.role != "cap"]
-    for side in (1, -1) if program.amplitude else (1,):
+    if not program.amplitude:
+        # A looser ceiling would scale up the rounding of the equations, which a deep stopband cannot spare.
+        return dataclasses.replace(program, bounds=(*bounds, Bound(program.space.domain, 1, 1.0, role="guide")))
+    for side in (1, -1):
         gaps = complement([bound.band for bound in bounds if bound.side == side], program.space.domain)
         bounds += [Bound(gap, side, side * _WIDE, role="guide", in_gap=True) for gap in gaps]
     return dataclasses.replace(program, bounds=tuple(bounds))

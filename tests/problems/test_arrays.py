@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from scipy import linalg, optimize
 
+import lmifir
 from lmifir import Array, Mask, Minimize, Spec
 from tests.problems.checks import GAP_DB, assert_shortest, designed, energy_db, optimum, peak_db, refuted
 
@@ -110,3 +111,10 @@ def test_an_objective_over_the_grating_lobe_cannot_fall_below_the_beam(spacing, 
     result = designed(spec)
     assert result.objective_db == pytest.approx(-1, abs=GAP_DB)
     assert any("grating lobes" in note for note in result.notes)
+
+
+def test_gain_at_no_real_angle_is_not_blamed_on_gaps_that_are_capped():
+    goal = Minimize("peak", [(0, 74), (119, 180)])
+    spec = Spec(array=Array(44, 0.3), mask=[Mask((89, 104), -0.3, 0.3)], minimize=goal, transition_max_db=15)
+    reason = lmifir.design(spec).reason
+    assert "max_energy_db" in reason and "transition_max_db" not in reason
