@@ -169,7 +169,8 @@ def _ways(nodes: Nodes, numtaps: int) -> Iterator[tuple[_Linearization, int, flo
     if nodes.space.size > _DENSE_POWER:
         yield from ((partial(_by_interlacing, nodes), 32, lift) for lift in _LIFTS)
     if nodes.space.size <= max(dense.MOST_UNKNOWNS, _DENSE_POWER):
-        yield partial(_by_matrices, dense.Equations(nodes, numtaps)), 64, _LIFTS[0]
+        by_matrices = partial(_by_matrices, dense.Equations(nodes, numtaps))
+        yield from ((by_matrices, 64, lift) for lift in (_LIFTS if nodes.space.size <= _DENSE_POWER else _LIFTS[:1]))
 
 
 def minimum_phase_taps(

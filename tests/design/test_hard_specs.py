@@ -66,6 +66,7 @@ SEEDS = {
     287: ("an edge that only wild gain could pass", {"at the floor"}),
     2764: ("passband signs that no level allows", {"optimal"}),
     317: ("a first level that drowns the exchange", {"optimal"}),
+    943: ("a stopband that drowns the first start of its factor", {"optimal"}),
 }
 
 
