@@ -23,16 +23,15 @@ def exponent(runs):
 
 
 def draw(results):
-    figure = Figure(figsize=(11, 3.9), layout="constrained")
-    time, memory, depth = figure.subplots(1, 3, sharex=True)
+    figure = Figure(figsize=(10, 3.9), layout="constrained")
+    time, depth = figure.subplots(1, 2, sharex=True)
     for (route, runs), marker in zip(results.items(), "osv^Dx", strict=True):
         n = [n for n in runs if runs[n].stopband_db is not None]
         style = {"marker": marker, "markersize": 4, "linestyle": "-" if route in ("auto", "gram") else "--"}
         time.loglog(n, [runs[k].seconds for k in n], label=label(route), **style)
-        memory.loglog(n, [runs[k].megabytes for k in n], **style)
         depth.plot(n, [runs[k].stopband_db - results["auto"][k].stopband_db for k in n], **style)
     depth.set_yscale("symlog", linthresh=0.1)
-    for ax, text in ((time, "seconds"), (memory, "peak memory, MB"), (depth, "true stopband over the optimum, dB")):
+    for ax, text in ((time, "seconds"), (depth, "true stopband over the optimum, dB")):
         ax.set(xlabel="taps", ylabel=text)
         ax.set_xticks(LENGTHS, map(str, LENGTHS), fontsize=8)
         ax.set_xticks([], minor=True)

@@ -1,8 +1,6 @@
 """A researcher's own models in `lmi.solve`, model building included."""
 
 import multiprocessing
-import resource
-import sys
 import time
 
 import numpy as np
@@ -10,7 +8,7 @@ import picos
 
 import lmifir
 from lmifir import lmi
-from tests.benchmarks.runs import Run, figures, heading, ladder, row
+from tests.benchmarks.runs import Run, figures, heading, ladder, peak_megabytes, row
 from tests.lmi.reference import lowpass, peak_error, solved
 
 TAPS, DELAY, BANDS = 128, 32, ((-0.2 * np.pi, 0.2 * np.pi), (0.25 * np.pi, 1.75 * np.pi))
@@ -55,8 +53,7 @@ def _timed(work, count, *options):
     work(12, *options)  # Pays for imports.
     started = time.perf_counter()
     answer = work(count, *options)
-    seconds, peak = time.perf_counter() - started, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return Run(seconds, peak / (2**20 if sys.platform == "darwin" else 2**10), *answer)
+    return Run(time.perf_counter() - started, peak_megabytes(), *answer)
 
 
 def measured(*arguments):

@@ -12,11 +12,15 @@ import lmifir
 from lmifir import Mask, Minimize, Spec
 from lmifir.operations.equalizers import equalizer_spec
 from tests.benchmarks.runs import figures, heading, ladder, lp_unit, row, run
-from tests.benchmarks.searches import DECIMATOR
 from tests.locations import DATA, case
 
 PASSBAND, RIPPLE_DB = 0.2, 0.0011
 """That ripple is -78 dB of the gain, so the stopband comes out about as deep, as it does for the rivals."""
+DECIMATOR = Spec(
+    fs=128,
+    phase="linear",
+    mask=[Mask((0, 0.45), -0.005, 0.005), Mask((0.45, 0.525), max_db=0.005), Mask((0.525, 64), max_db=-120)],
+)
 MOST_PM_REMEZ = {513: 4, 2049: 2, 4097: None}
 RIVAL_SECONDS = 20
 """A rival that takes longer is stopped."""

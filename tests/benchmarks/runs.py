@@ -4,10 +4,12 @@ import dataclasses
 import functools
 import multiprocessing
 import os
+import re
 import resource
 import sys
 import time
 import warnings
+from pathlib import Path
 
 import numpy as np
 from scipy import signal
@@ -71,6 +73,13 @@ def _call(route, spec, options):
     return design, lambda d: (None, str(d)) if isinstance(d, Exception) else (d.objective_db, f"{d.status}, {d.method}")
 
 
+def peak_megabytes():
+    """Of this process alone. On Linux `ru_maxrss` starts from the parent's."""
+    if sys.platform == "linux":
+        return int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 2**10
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+
+
 def _timed(route, spec, options):
     warnings.simplefilter("ignore")
     _call(route, ladder(12), options | ({"taps": np.ones(12)} if route == "verify" else {}))[0]()  # Pays for imports.
@@ -80,8 +89,7 @@ def _timed(route, spec, options):
         started = time.perf_counter()
         answer = work()
         times.append(time.perf_counter() - started)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    return Run(float(np.median(times)), peak, *read(answer))
+    return Run(float(np.median(times)), peak_megabytes(), *read(answer))
 
 
 def run(route, spec, timeout=900, **options):
