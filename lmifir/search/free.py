@@ -23,7 +23,7 @@ from lmifir.spec import Spec
 from lmifir.spec.limits import free_gaps
 
 MOST_UNKNOWNS = 1024
-"""A step holds a dense matrix of some twenty rows for each unknown, and takes about a minute here."""
+"""A step holds a dense matrix of some twenty rows for each unknown. A design this long takes minutes, and 2 GB."""
 _MARGINS = (1.0, 0.05, 30.0)
 """Multiples of the masks' margins: the usual; less, if they cost the gap; more, if the taps failed their proof."""
 _AT_FLOOR = "the objective is at the floor of what float64 taps can hold"

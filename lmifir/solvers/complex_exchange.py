@@ -191,7 +191,9 @@ def solve(
             is_capped = bool(np.linalg.norm(x) > frame.cap / 2)
             return Answer(x, level, None if fixed is not None else _dual(frame, solution.duals, level), is_capped)
         heads = [z[::3] for z in solution.duals[: len(samples)]]
-        kept = [f[z > _IDLE * max(map(np.max, heads))] for f, z in zip(samples, heads, strict=True)]
+        # Where one frequency fixes the level, every other sample is idle, and dropping them would go round in circles.
+        has_moved = abs(level / frame.level - 1) > _GAP
+        kept = [f[z > has_moved * _IDLE * max(map(np.max, heads))] for f, z in zip(samples, heads, strict=True)]
     raise ArithmeticError(f"the complex exchange did not converge in {_ROUNDS} steps")
 
 

@@ -226,6 +226,14 @@ def test_exact_zeros_cost_a_deep_stopband_nothing(bands):
     assert result.status == "optimal" and result.objective_db < -165
 
 
+def test_a_fractional_delay_whose_error_at_nyquist_fixes_the_level():
+    """Real taps have a real response there, so that error is the weight times `sin(pi delay)`."""
+    bands = [(0, 0.037765), (0.104737, 0.939924), (0.994093, 1)]
+    goal = Minimize("error", bands, desired=[-1, 0, -1], weights=[19.35, 0.78, 0.32], delay=34.96)
+    result = designed(Spec(fs=2, numtaps=59, phase="free", minimize=goal, transition_max_db=9.2))
+    assert result.objective_db == pytest.approx(20 * np.log10(0.32 * np.sin(0.04 * np.pi)), abs=0.001)
+
+
 def test_the_shortcuts():
     assert confirmed(lmifir.halfband(0.2, fs=1, numtaps=31)).objective_db == pytest.approx(-57.3692, abs=0.005)
     assert confirmed(lmifir.root_nyquist(2, 0.2, attenuation_db=49)).numtaps == 32
