@@ -76,7 +76,7 @@ def test_ctrl_c_that_a_library_turns_into_another_error(lmifir, monkeypatch):
         except KeyboardInterrupt:
             raise ImportError from None
 
-    monkeypatch.setattr("lmifir.cli.tap_file.design_with", design)
+    monkeypatch.setattr("lmifir.cli.delivery.design_with", design)
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         assert lmifir("design loose.toml").code == 130
