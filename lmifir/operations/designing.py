@@ -3,10 +3,13 @@
 import dataclasses
 from collections.abc import Callable
 
+from lmifir.errors import InfeasibleError
 from lmifir.operations.fixed_point import design_words
-from lmifir.operations.jobs import Outcome, outcome_of
+from lmifir.operations.gate import check_infeasibility, checked_design
+from lmifir.operations.jobs import Outcome, Reason, outcome_of
 from lmifir.operations.requirements import require_designable
 from lmifir.process import blas_threads
+from lmifir.proof.reuse import Computed
 from lmifir.results.remarks import notes_about, warnings_about
 from lmifir.results.types import Design, design_of
 from lmifir.search.settings import Settings, settings_for
@@ -52,6 +55,7 @@ def design(
     Returns
     -------
     Design
+        Its certificate has passed the checker, as has that of an InfeasibleError.
 
     Raises
     ------
@@ -74,12 +78,28 @@ def design(
 
 
 def design_with(spec: Spec, settings: Settings) -> Design:
+    return _checked(spec, settings, lambda reason: reason.text)
+
+
+def _start_for_words(spec: Spec, settings: Settings) -> Design:
+    """A design from which fixed-point words are made. They take over its reasons."""
+    return _checked(spec, settings, lambda reason: reason.for_words)
+
+
+def _checked(spec: Spec, settings: Settings, wording: Callable[[Reason], str]) -> Design:
+    """Every design, and every proof that there is none, passes the checker here."""
     require_designable(spec)
-    if spec.bits is not None:
-        return design_words(spec, settings, design_with)
-    _announce_a_long_run(spec, settings)
-    with blas_threads(length_of(spec) or 0):
-        return _reported(outcome_of(spec, settings))
+    try:
+        if spec.bits is not None:
+            return checked_design(design_words(spec, settings, _start_for_words), spec)
+        _announce_a_long_run(spec, settings)
+        with blas_threads(length_of(spec) or 0):
+            outcome = outcome_of(spec, settings)
+            computed = Computed([outcome.candidate.examination], [one.contradiction for one in outcome.evidence])
+            return checked_design(_reported(outcome, wording), spec, computed)
+    except InfeasibleError as error:
+        check_infeasibility(error, spec)
+        raise
 
 
 def _announce_a_long_run(spec: Spec, settings: Settings) -> None:
@@ -92,8 +112,8 @@ def _announce_a_long_run(spec: Spec, settings: Settings) -> None:
             settings.progress.step(f"note: this design may take minutes, roughly {seconds / 60:.0f}")
 
 
-def _reported(outcome: Outcome) -> Design:
-    candidate, spec, reason = outcome.candidate, outcome.claims.spec, "; ".join(outcome.reasons) or None
+def _reported(outcome: Outcome, wording: Callable[[Reason], str]) -> Design:
+    candidate, spec, reason = outcome.candidate, outcome.claims.spec, "; ".join(map(wording, outcome.reasons)) or None
     claims = dataclasses.replace(outcome.claims, taps=candidate.taps, status="feasible" if reason else "optimal")
     notes = [*notes_about(spec), *outcome.notes]
     if candidate.effective_numtaps < len(candidate.taps):

@@ -1,6 +1,7 @@
 """The four jobs of a design: a length, an optimum, an edge and a plain mask. Each gives taps and claims."""
 
 import dataclasses
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ from lmifir.program.headroom import cap_advice
 from lmifir.program.lowering import FLOOR_DB
 from lmifir.proof.certificate import Certificate
 from lmifir.search.conflicts import infeasible
+from lmifir.search.evidence import Evidence
 from lmifir.search.farthest import farthest
 from lmifir.search.feasibility import decide
 from lmifir.search.free import optimize_free
@@ -26,14 +28,24 @@ from lmifir.tapclass import TapClass
 
 
 @dataclass(frozen=True)
+class Reason:
+    """Why a design is not called optimal."""
+
+    text: str
+    for_words: str
+    """The same for fixed-point words made from the design. What holds float64 taps back is not what holds those."""
+
+
+@dataclass(frozen=True)
 class Outcome:
     candidate: Candidate
     claims: Certificate
     """Without the taps and the status."""
-    reasons: Sequence[str] = ()
-    """Why it is not called optimal."""
+    reasons: Sequence[Reason] = ()
     notes: Sequence[str] = ()
     binding: Sequence[float] = ()
+    evidence: Sequence[Evidence] = ()
+    """Of every witness in the claims."""
 
 
 def outcome_of(spec: Spec, settings: Settings) -> Outcome:
@@ -58,10 +70,11 @@ def _length(spec: Spec, settings: Settings) -> Outcome:
         outcome = _optimum(spec, numtaps, settings)
     if found.shorter is None:
         why = f", since shorter ones are {held_by_gaps(spec, outcome.candidate)}" if found.capped else ""
-        reason = f"no shorter filter was found, but it is not proven that {numtaps} taps are the fewest{why}"
-        return dataclasses.replace(outcome, reasons=[reason, *outcome.reasons])
+        reason = f"no shorter filter was found, but it is not proven that {numtaps} taps are the fewest"
+        return dataclasses.replace(outcome, reasons=[Reason(reason + why, reason), *outcome.reasons])
     shorter = [[evidence.witness for evidence in refutation] for refutation in found.shorter]
-    return dataclasses.replace(outcome, claims=dataclasses.replace(outcome.claims, shorter=shorter))
+    claims = dataclasses.replace(outcome.claims, shorter=shorter)
+    return dataclasses.replace(outcome, claims=claims, evidence=[*outcome.evidence, *itertools.chain(*found.shorter)])
 
 
 def _optimum(spec: Spec, numtaps: int, settings: Settings) -> Outcome:
@@ -78,8 +91,9 @@ def _optimum(spec: Spec, numtaps: int, settings: Settings) -> Outcome:
         gap_db=optimum.gap_db,
         witnesses=[evidence.witness for evidence in optimum.evidence],
     )
-    reasons = [] if optimum.is_closed else [optimum.why_open]
-    return Outcome(optimum.candidate, claims, reasons, optimum.notes, optimum.binding)
+    bound = "no lower bound could be proven" if optimum.bound_db is None else "the proven bound may be far from tight"
+    reasons = [] if optimum.is_closed else [Reason(optimum.why_open, bound)]
+    return Outcome(optimum.candidate, claims, reasons, optimum.notes, optimum.binding, optimum.evidence)
 
 
 def _edge(moving: MovingEdge, numtaps: int, settings: Settings) -> Outcome:
@@ -91,16 +105,21 @@ def _edge(moving: MovingEdge, numtaps: int, settings: Settings) -> Outcome:
     claims = Certificate(moving.spec, "optimal", edge=end.edge, edge_bound=end.edge_bound, witnesses=witnesses)
     reach = math.inf if end.edge_bound is None else abs(end.edge_bound - end.edge)
     if end.edge == moving.farthest or reach <= moving.resolution:
-        return Outcome(end.candidate, claims)
+        return Outcome(end.candidate, claims, evidence=end.evidence)
     why = f", since they are {held_by_gaps(moving.at(end.edge), end.candidate)}" if end.capped else ""
-    return Outcome(end.candidate, claims, [f"edges just beyond this one could be neither met nor excluded{why}"])
+    reason = Reason(
+        f"edges just beyond this one could be neither met nor excluded{why}",
+        "edges just beyond the farthest that unrounded taps reach could be neither met nor excluded",
+    )
+    return Outcome(end.candidate, claims, [reason], evidence=end.evidence)
 
 
 def _plain_mask(spec: Spec, numtaps: int, settings: Settings) -> Outcome:
     verdict = decide(spec, numtaps, settings)
     if verdict.candidate is None:
         raise _no_filter(spec, numtaps, verdict.refutation, settings)
-    return Outcome(verdict.candidate, Certificate(spec, "feasible"), ["there is nothing to minimize"])
+    reason = "there is nothing to minimize"
+    return Outcome(verdict.candidate, Certificate(spec, "feasible"), [Reason(reason, reason)])
 
 
 def _no_filter(spec: Spec, numtaps: int, refutation: Refutation, settings: Settings) -> InfeasibleError | SolverError:

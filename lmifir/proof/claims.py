@@ -9,9 +9,9 @@ from lmifir.errors import SpecError
 from lmifir.figures import at_least, at_most
 from lmifir.proof.balls import exact
 from lmifir.proof.certificate import WORD_KEYS, Certificate, Check, is_absolute_error
-from lmifir.proof.farkas import Contradiction, UnusableWitness, covers_every_sign, most_witnesses
-from lmifir.proof.masks import Examination
+from lmifir.proof.farkas import UnusableWitness, covers_every_sign, most_witnesses
 from lmifir.proof.polarity import has_one_polarity
+from lmifir.proof.reuse import NOTHING_COMPUTED, Computed
 from lmifir.proof.tapclass import is_mirrored, unknown_of
 from lmifir.proof.witness import Witness
 from lmifir.proof.words import unmet_by, words_claims
@@ -35,14 +35,14 @@ class _Unproven(Exception):
     pass
 
 
-def examine(certificate: Certificate) -> Check:
-    """Prove every claim of a certificate from scratch."""
+def examine(certificate: Certificate, computed: Computed = NOTHING_COMPUTED) -> Check:
+    """Prove every claim of a certificate. `computed` saves time, and changes no verdict."""
     claims: list[str] = []
     try:
         if certificate.status == "infeasible":
-            _check_infeasible(certificate, claims)
+            _check_infeasible(certificate, computed, claims)
         else:
-            _check_design(certificate, claims)
+            _check_design(certificate, computed, claims)
     except _Unproven as error:
         return Check(False, tuple(claims), str(error))
     except UnusableWitness as error:
@@ -79,6 +79,7 @@ def _lengths_text(spec: Spec) -> str:
 
 def _excludes(
     certificate: Certificate,
+    computed: Computed,
     spec: Spec,
     numtaps: int,
     witnesses: Sequence[Witness],
@@ -88,11 +89,12 @@ def _excludes(
     _require(numtaps <= MAX_NUMTAPS or not any(w.nodes for w in witnesses), "the filter is too long for a witness")
     _require(len(witnesses) <= most_witnesses(spec), "it has more witnesses than patterns of passband signs")
     # Taps in the first format may lean on its wider tolerance, so its witnesses must exclude such taps too.
-    proofs = (Contradiction(spec, numtaps, witness, confined=not certificate.is_first_format) for witness in witnesses)
+    confined = not certificate.is_first_format
+    proofs = (computed.contradiction(spec, numtaps, witness, confined=confined) for witness in witnesses)
     return covers_every_sign(spec, [proof.signs for proof in proofs if proof.holds(objective_db, loosened_db)])
 
 
-def _check_infeasible(certificate: Certificate, claims: list[str]) -> None:
+def _check_infeasible(certificate: Certificate, computed: Computed, claims: list[str]) -> None:
     of_taps = ("taps", "shorter", *_OF_OBJECTIVE, *_OF_EDGE, *WORD_KEYS)
     _require_absent(certificate, of_taps, "it calls the spec infeasible")
     spec, missing = _masks_of(certificate.spec), certificate.missing_db or 0.0
@@ -108,13 +110,13 @@ def _check_infeasible(certificate: Certificate, claims: list[str]) -> None:
         claim += f", even with every level loosened by {_figure(missing, up=False)} dB"
     lengths = [numtaps] if numtaps else shorter_lengths(spec, 4 * MAX_NUMTAPS)
     proven = lengths and all(
-        _excludes(certificate, spec, n, certificate.witnesses, loosened_db=missing) for n in lengths
+        _excludes(certificate, computed, spec, n, certificate.witnesses, loosened_db=missing) for n in lengths
     )
     _require(proven, f"it is not proven that {claim}")
     claims.append(claim)
 
 
-def _check_design(certificate: Certificate, claims: list[str]) -> None:
+def _check_design(certificate: Certificate, computed: Computed, claims: list[str]) -> None:
     spec, taps = certificate.spec, certificate.taps
     if taps is None:
         raise _Unproven("it has no taps")
@@ -126,15 +128,15 @@ def _check_design(certificate: Certificate, claims: list[str]) -> None:
         _require_absent(certificate, _OF_OBJECTIVE, "its spec has no objective in dB")
     fixed = spec if moving is None else _moved(moving, "edge", certificate.edge)
     gain = _check_words(certificate, taps, claims)
-    achieved_db = _check_taps(taps, fixed, gain, certificate.is_first_format, claims)
+    achieved_db = _check_taps(taps, fixed, gain, certificate.is_first_format, computed, claims)
     # No witness speaks of words, so a search for the fewest bits stays open.
     closed = [False] if spec.bits == "fewest" else []
     if moving is not None:
-        closed.append(_check_edge(certificate, moving, len(taps), claims))
+        closed.append(_check_edge(certificate, moving, len(taps), computed, claims))
     elif achieved_db is not None:
-        closed.append(_check_objective(certificate, achieved_db, len(taps), claims))
+        closed.append(_check_objective(certificate, achieved_db, len(taps), computed, claims))
     if certificate.shorter is not None:
-        _check_shortest(certificate, len(taps), claims)
+        _check_shortest(certificate, len(taps), computed, claims)
     if length_of(spec) is None:
         closed.append(certificate.shorter is not None)
     _require(certificate.status != "optimal" or (closed and all(closed)), "it says optimal, and its bounds do not meet")
@@ -159,14 +161,16 @@ def _check_words(certificate: Certificate, taps: Taps, claims: list[str]) -> flo
     return certificate.gain or 1.0
 
 
-def _check_taps(taps: Taps, spec: Spec, gain: float, is_first_format: bool, claims: list[str]) -> float | None:
+def _check_taps(
+    taps: Taps, spec: Spec, gain: float, is_first_format: bool, computed: Computed, claims: list[str]
+) -> float | None:
     """Returns the objective that they achieve."""
     _require(length_of(spec) in (None, len(taps)), f"it has {len(taps)} taps and its spec asks for {length_of(spec)}")
     _require(allows_length(spec, len(taps)), f"its spec does not allow {len(taps)} taps")
     _require(is_complex(spec) or not taps.imag.any(), "its taps are complex and its spec asks for real ones")
     _require(not spec.array or unknown_of(spec) == "power", "its taps are complex, and an array has no linear phase")
     _require(is_mirrored(taps, spec), f"its taps are not {'symmetric' if spec.phase == 'linear' else spec.phase}")
-    examination = Examination(taps, spec, gain)
+    examination = computed.examination(taps, spec, gain)
     findings, confined = examination.findings(), True
     if not findings.verdict and is_first_format:
         findings, confined = examination.findings(confined=False), False
@@ -208,21 +212,25 @@ def _moved(moving: MovingEdge, key: str, edge: float | None) -> Spec:
         raise _Unproven(f"its {key} makes no spec: {error}") from None
 
 
-def _check_edge(certificate: Certificate, moving: MovingEdge, numtaps: int, claims: list[str]) -> bool:
+def _check_edge(
+    certificate: Certificate, moving: MovingEdge, numtaps: int, computed: Computed, claims: list[str]
+) -> bool:
     """Returns whether the edge is at the end of its range, or within the resolution of its bound."""
     edge, bound = certificate.edge, certificate.edge_bound
     claims.append(f"they do so with the edge at {edge!r}")
     if edge is None or bound is None:
         return edge == moving.farthest
     claim = f"no {class_name(moving.spec)} of {numtaps} taps does with the edge at {bound!r}"
-    proven = _excludes(certificate, _moved(moving, "edge_bound", bound), numtaps, certificate.witnesses)
+    proven = _excludes(certificate, computed, _moved(moving, "edge_bound", bound), numtaps, certificate.witnesses)
     _require(proven, f"it is not proven that {claim}")
     _require(abs(bound - moving.start) > abs(edge - moving.start), "its edge_bound does not lie beyond its edge")
     claims.append(claim)
     return abs(bound - edge) <= moving.resolution
 
 
-def _check_objective(certificate: Certificate, achieved_db: float, numtaps: int, claims: list[str]) -> bool:
+def _check_objective(
+    certificate: Certificate, achieved_db: float, numtaps: int, computed: Computed, claims: list[str]
+) -> bool:
     """Returns whether the objective and its bound are within the stated gap."""
     spec, objective, bound = certificate.spec, certificate.objective_db, certificate.bound_db
     if objective is None:
@@ -234,7 +242,8 @@ def _check_objective(certificate: Certificate, achieved_db: float, numtaps: int,
     claim = f"no {class_name(spec)} of {numtaps} taps inside the mask is below {_figure(bound, up=False)} dB"
     trivial = is_absolute_error(spec) and bound <= 0
     _require(
-        trivial or _excludes(certificate, spec, numtaps, certificate.witnesses, bound), f"it is not proven that {claim}"
+        trivial or _excludes(certificate, computed, spec, numtaps, certificate.witnesses, bound),
+        f"it is not proven that {claim}",
     )
     claims.append(claim)
     gap = certificate.gap_db
@@ -245,13 +254,13 @@ def _check_objective(certificate: Certificate, achieved_db: float, numtaps: int,
     return True
 
 
-def _check_shortest(certificate: Certificate, numtaps: int, claims: list[str]) -> None:
+def _check_shortest(certificate: Certificate, numtaps: int, computed: Computed, claims: list[str]) -> None:
     spec, shorter = certificate.spec, certificate.shorter or ()
     _require(unknown_of(spec) != "response", "taps of free phase have no shortest length")
     lengths = shorter_lengths(spec, numtaps)
     claim = f"no {class_name(spec)} of fewer than {numtaps} taps{_lengths_text(spec)} meets the mask"
     proven = len(shorter) == len(lengths) and all(
-        _excludes(certificate, _masks_of(spec), n, group) for n, group in zip(lengths, shorter, strict=True)
+        _excludes(certificate, computed, _masks_of(spec), n, group) for n, group in zip(lengths, shorter, strict=True)
     )
     _require(proven, f"it is not proven that {claim}")
     claims.append(claim)

@@ -23,7 +23,7 @@ from lmifir.proof.tapclass import parts_of, unknown_of
 from lmifir.proof.values import Term, Values
 from lmifir.proof.witness import Invisible, Place, Row, Witness
 from lmifir.spec import Spec
-from lmifir.spec.limits import Limit, SlopeLimit, fixes_sign, signed_passbands, slope_limits
+from lmifir.spec.limits import Limit, SlopeLimit, fixes_sign, limits_of, signed_passbands, slope_limits
 from lmifir.spec.model import whole_range
 
 _MOST_PASSBANDS = 12
@@ -72,6 +72,11 @@ class Contradiction:
                 bounds = sum(self._near_anchor.get(j, ()), self._places.at(witness.nodes[j], unit))
                 self._values.append((-coefficient, bounds))
         self._bounded = Values(self._values)
+
+    def is_of(self, spec: Spec, numtaps: int, witness: Witness, *, confined: bool) -> bool:
+        """Whether it was made from these arguments. `confined` counts only through the limits that it gives."""
+        is_same = (numtaps, witness, spec) == (self._numtaps, self._witness, self._spec)
+        return is_same and limits_of(spec, confined=confined) == self._places.limits
 
     def _require_fit(self, witness: Witness) -> None:
         spec, numtaps = self._spec, self._numtaps

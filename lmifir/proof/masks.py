@@ -45,12 +45,23 @@ class Examination:
     @precise
     def __init__(self, taps: Taps, spec: Spec, gain: float = 1.0) -> None:
         require_tap_range(taps, gain)
-        self._taps, self._gain = taps, gain
-        self._spec, self._response = spec, Response(taps, Axis.of(spec), gain)
+        self._taps, self._gain = taps.copy(), gain
+        self._spec, self._response = spec, Response(self._taps, Axis.of(spec), gain)
+        self._findings: dict[bool, Findings] = {}
 
-    @precise
+    def is_of(self, taps: Taps, spec: Spec, gain: float) -> bool:
+        """Whether it was made from these arguments."""
+        is_same = taps.dtype == self._taps.dtype and np.array_equal(taps, self._taps)
+        return is_same and (spec, gain) == (self._spec, self._gain)
+
     def findings(self, *, confined: bool = True) -> Findings:
         """`confined` is as in `mask_limits`."""
+        if confined not in self._findings:
+            self._findings[confined] = self._found(confined)
+        return self._findings[confined]
+
+    @precise
+    def _found(self, confined: bool) -> Findings:
         spec, response = self._spec, self._response
         limits = mask_limits(spec, confined=confined)
 
