@@ -20,10 +20,14 @@ class Progress:
     started: float = field(default_factory=time.monotonic)
 
     def step(self, message: str) -> None:
-        if self.remaining() <= 0:
-            raise TimeLimitError(f"undecided: the time limit of {self.time_limit:g} s passed ({message})")
+        self.check_time(message)
         if self.report:
             self.report(message)
+
+    def check_time(self, doing: str = "setting up") -> None:
+        """For work that is seldom long enough to be reported."""
+        if self.remaining() <= 0:
+            raise TimeLimitError(f"undecided: the time limit of {self.time_limit:g} s passed ({doing})")
 
     def remaining(self) -> float:
         """Seconds left."""

@@ -2,11 +2,12 @@
 
 import dataclasses
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from lmifir._types import Band, Floats
+from lmifir._types import Band, Floats, Ints
 from lmifir.program.model import Program, State
 from lmifir.trigpoly.lagrange import Polynomial
 from lmifir.trigpoly.points import band_points, chebyshev
@@ -31,12 +32,11 @@ class Corridor:
         self._size, self._parts = len(f), []
         seam = program.space.seam if within is None else 0
         images = [(f, 1), (np.where(abs(f) == 1, -f, np.nan), seam)] if seam else [(f, 1)]
-        for bound in program.bounds:
-            low, high = bound.band
-            for image, sign in images:
-                first, last = (image, image) if within is None else within
-                if len(index := ((first >= low) & (last <= high)).nonzero()[0]):
-                    inside = slice(index[0], index[-1] + 1) if index[-1] - index[0] < len(index) else index
+        bands = np.array([bound.band for bound in program.bounds]).reshape(-1, 2)
+        for image, sign in images:
+            first, last = (image, image) if within is None else within
+            for bound, inside in zip(program.bounds, _covered(bands, first, last), strict=True):
+                if inside is not None:
                     base, shift = (at(image[inside]) if callable(at) else at for at in (bound.base, bound.shift))
                     self._parts.append((bound, sign * bound.side, inside, sign * base, sign * shift))
 
@@ -46,6 +46,22 @@ class Corridor:
             edge, tighter = (upper, np.minimum) if side > 0 else (lower, np.maximum)
             edge[inside] = tighter(edge[inside], shift + base * bound.multiple(state))
         return lower, upper
+
+
+def _covered(bands: Floats, first: Floats, last: Floats) -> Iterator[slice | Ints | None]:
+    """For each band, the stretches from `first` to `last` that lie in it, or None. They are found by bisection, so that
+    narrow bands cost little."""
+    order = None if (first[1:] >= first[:-1]).all() else np.argsort(first, kind="stable")
+    rising = first if order is None else first[order]
+    starts, stops = rising.searchsorted(bands[:, 0]).tolist(), rising.searchsorted(bands[:, 1], "right").tolist()
+    for start, stop, high in zip(starts, stops, bands[:, 1], strict=True):
+        if order is None and last is first:
+            yield slice(start, stop) if start < stop else None
+        else:
+            index = np.arange(start, stop) if order is None else order[start:stop]
+            index = index[last[index] <= high]
+            is_run = order is None and len(index) and index[-1] - index[0] < len(index)
+            yield slice(index[0], index[-1] + 1) if is_run else index if len(index) else None
 
 
 def width_of(lower: Floats, upper: Floats) -> Floats:

@@ -1,15 +1,17 @@
 """A spec as a `Program`."""
 
+import bisect
 import dataclasses
 import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
-from lmifir._types import Floats
+from lmifir._types import Band, Floats
 from lmifir.program import unstated
 from lmifir.program.frequencies import FrequencyMap, Stretch
 from lmifir.program.model import NEPERS_PER_DB, Average, Bound, Factor, Program, SlopeBound, State
@@ -59,12 +61,20 @@ class Lowering:
         """Nepers of `P` in one decibel."""
         return NEPERS_PER_DB / 2 if self.amplitude else NEPERS_PER_DB
 
-    @property
+    @cached_property
+    def _limits(self) -> list[Limit]:
+        return limits_of(self.spec)
+
+    @cached_property
+    def _passbands(self) -> list[Band]:
+        return passbands(self._limits)
+
+    @cached_property
     def reference_db(self) -> float:
         """The level that the program calls 1, so that overall gain does not matter."""
         if self.spec.nyquist:
             return 0.0
-        limits, moved = limits_of(self.spec), self._gains_db()
+        limits, moved = self._limits, self._gains_db()
         held = [(lim, moved[lim.gain] if lim.gain is not None else 0) for lim in limits if lim.side < 0]
         levels = [float(limit.level_db(limit.knots()).max()) + gain for limit, gain in held]
         levels += [20 * math.log10(abs(g)) for lim in limits if lim.desired for g in np.ravel(lim.desired.gains) if g]
@@ -73,13 +83,14 @@ class Lowering:
         return min((float(lim.level_db(lim.knots()).min()) for lim in limits), default=0.0) - 2 * _ONE_SIDED_DB
 
     def program(self, goal: Goal) -> Program:
-        limits = limits_of(self.spec) if goal == "objective" else mask_limits(self.spec)
+        limits = self._limits if goal == "objective" else mask_limits(self.spec)
         frequencies, reference = FrequencyMap(self.spec), self.reference_db
         space = self.taps.space(self.numtaps)
         bounds: list[Bound] = []
         averages: list[Average] = []
-        for limit in limits:
-            factor = self._factor(limit, goal, limits)
+        half_widths = _half_widths_db(limits) if goal == "margin" else [float(goal == "missing")] * len(limits)
+        for limit, half_width in zip(limits, half_widths, strict=True):
+            factor = self._factor(limit, half_width)
             own = reference - (self.level_offset_db() if limit.role == "objective" else 0)
             if limit.measure == "point":
                 bounds += self._bounds(limit, factor, frequencies, own)
@@ -166,22 +177,22 @@ class Lowering:
         low, high = minimize.gain_db
         if minimize.gain == "common":
             return (min(max(0.0, low), high),)
-        levels = {lim.gain: np.mean(lim.level_db(lim.knots())) for lim in limits_of(self.spec) if lim.gain is not None}
+        levels = {lim.gain: np.mean(lim.level_db(lim.knots())) for lim in self._limits if lim.gain is not None}
         means = np.array([levels[k] for k in sorted(levels)])
         return tuple(np.clip((low + high) / 2 + means.mean() - means, low, high).tolist())
 
-    def _factor(self, limit: Limit, goal: Goal, limits: Sequence[Limit]) -> Factor:
+    def _factor(self, limit: Limit, widening_db: float) -> Factor:
+        """A mask is loosened by `widening_db` for each unit of the level."""
         if limit.role == "squared":
             return Factor(NEPERS_PER_DB, limit.side, limit.gain)
         if limit.role == "objective":
             return Factor(limit.side * self.per_db / limit.weight, gain=limit.gain)
-        if goal == "objective":
-            return Factor()
-        return Factor(limit.side * self.per_db * (_half_width_db(limit, limits) if goal == "margin" else 1))
+        return Factor(limit.side * self.per_db * widening_db)
 
-    def _sign(self, limit_band: tuple[float, float]) -> int:
-        pairs = zip(passbands(limits_of(self.spec)), self.signs, strict=False)
-        return next((sign for (low, high), sign in pairs if low <= limit_band[0] <= high), 1)
+    def _sign(self, band: Band) -> int:
+        """That of the passband in which the band starts, or else 1."""
+        k = bisect.bisect_right(self._passbands, (band[0], math.inf)) - 1
+        return self.signs[k] if 0 <= k < len(self.signs) and band[0] <= self._passbands[k][1] else 1
 
     def _bounds(self, limit: Limit, factor: Factor, frequencies: FrequencyMap, reference: float) -> Iterator[Bound]:
         if not self.amplitude:
@@ -252,12 +263,22 @@ class Lowering:
             yield SlopeBound(stretch.band, limit.side * sign, limit.kind, value, limit.label)
 
 
-def _half_width_db(limit: Limit, limits: Sequence[Limit]) -> float:
-    """Half the least distance to a limit from the other side."""
-    width = 2 * _ONE_SIDED_DB
-    for other in limits:
-        low, high = max(limit.band[0], other.band[0]), min(limit.band[1], other.band[1])
-        if other.side != limit.side and other.measure == limit.measure == "point" and low <= high:
-            f = np.clip(limit.knots() + other.knots(), low, high)
-            width = min(width, float((limit.side * (limit.level_db(f) - other.level_db(f))).min()))
-    return max(width / 2, 1e-9)
+def _half_widths_db(limits: Sequence[Limit]) -> list[float]:
+    """For each limit, half its least distance to a limit from the other side."""
+    pointwise = [limit for limit in limits if limit.measure == "point"]
+    f = np.unique([knot for limit in pointwise for knot in limit.knots()])
+
+    def signed_level(limit: Limit) -> tuple[slice, Floats]:
+        inside = slice(f.searchsorted(limit.band[0]), f.searchsorted(limit.band[1], "right"))
+        return inside, limit.side * limit.level_db(f[inside])
+
+    tightest = {side: np.full(len(f), np.inf) for side in (1, -1)}
+    for limit in pointwise:
+        inside, level = signed_level(limit)
+        np.minimum(tightest[limit.side][inside], level, out=tightest[limit.side][inside])
+
+    def width(limit: Limit) -> float:
+        inside, level = signed_level(limit)
+        return float((level + tightest[-limit.side][inside]).min(initial=2 * _ONE_SIDED_DB))
+
+    return [max(width(limit) / 2, 1e-9) if limit.measure == "point" else _ONE_SIDED_DB for limit in limits]

@@ -203,8 +203,10 @@ class Program:
         """The bounds' bands cut at every edge, and every band that is a single frequency."""
         bands = [bound.band for bound in self.bounds]
         edges = sorted({*self.space.domain, *(edge for band in bands for edge in band)})
-        parts = {*itertools.pairwise(edges), *(band for band in bands if band[0] == band[1])}
-        return sorted(part for part in parts if any(low <= part[0] and part[1] <= high for low, high in bands))
+        # A part is covered if more bands have begun than have ended at its start.
+        begun, ended = (np.sort(ends).searchsorted(edges[:-1], "right") for ends in zip(*bands, strict=True))
+        parts = itertools.compress(itertools.pairwise(edges), begun > ended)
+        return sorted({*parts, *(band for band in bands if band[0] == band[1])})
 
     @cached_property
     def corners(self) -> Floats:

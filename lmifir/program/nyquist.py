@@ -45,8 +45,11 @@ def implied_bounds(bounds: Sequence[Bound], space: Space, every: int, start: Sta
         (f, f) for b in bounds if b.band[0] == b.band[1] for f in aliases(space, every, np.array(b.band[:1]))[1:, 0]
     ]
     found: dict[tuple[tuple[int, Bound], ...], list[Band]] = {}
+    lows, highs = np.array([bound.band for bound in bounds]).reshape(-1, 2).T
     for band in [*itertools.pairwise(edges.tolist()), *points]:
-        for sources in _sources(bounds, aliases(space, every, np.array([sum(band) / 2]))[1:, 0], start):
+        places = aliases(space, every, np.array([sum(band) / 2]))[1:, 0]
+        covering = [[bounds[k] for k in np.flatnonzero((lows <= f) & (f <= highs))] for f in places]
+        for sources in _sources(covering, places, start):
             stretches = found.setdefault(sources, [])
             is_next = bool(stretches) and stretches[-1][1] == band[0] < band[1]
             stretches.append((stretches.pop()[0], band[1]) if is_next else band)
@@ -58,10 +61,12 @@ def implied_bounds(bounds: Sequence[Bound], space: Space, every: int, start: Sta
             yield _less_one(sources, band, space, every)
 
 
-def _sources(bounds: Sequence[Bound], places: Floats, start: State) -> Iterator[tuple[tuple[int, Bound], ...]]:
+def _sources(
+    covering: Sequence[Sequence[Bound]], places: Floats, start: State
+) -> Iterator[tuple[tuple[int, Bound], ...]]:
     """Choices of a bound at each alias, with its number. Those that move with the level must move alike."""
     for side in (1, -1):
-        options = [[b for b in bounds if b.side == side and b.band[0] <= f <= b.band[1]] for f in places]
+        options = [[bound for bound in some if bound.side == side] for some in covering]
         if len(places) == 1:
             yield from (((1, bound),) for bound in options[0])
             continue
@@ -73,6 +78,8 @@ def _sources(bounds: Sequence[Bound], places: Floats, start: State) -> Iterator[
 
 def _tightest(options: Sequence[Bound], factor: Factor, f: float, start: State) -> Bound | None:
     alike = [b for b in options if b.factor == factor] or [b for b in options if b.factor == Factor()]
+    if len(alike) == 1:
+        return alike[0]
     at = np.array([f])
     return min(alike, key=lambda b: b.side * (b.shift_at(at) + b.base_at(at) * b.factor(start))[0], default=None)
 

@@ -99,6 +99,7 @@ class Plan(Generic[_S]):
     def follow(self, search: _S) -> _S:
         for remedy in self.before:
             if not search.is_over:
+                search.progress.check_time()
                 _consider(remedy, search)
         while not search.is_over and (engine := search.next_engine):
             search.solve(engine)

@@ -12,6 +12,7 @@ from lmifir.capacity import MAX_CURVE_POINTS, MAX_LEVEL_DB
 from lmifir.errors import SpecError
 
 AXES = ("linear", "log")
+_HASHED_POINTS = 16
 
 
 @dataclass(frozen=True, repr=False)
@@ -67,6 +68,11 @@ class Curve:
             raise SpecError(f"{what} is on a log axis, so it cannot hold frequency {x[0]:g}: start above 0")
         object.__setattr__(self, "frequencies", tuple(x.tolist()))
         object.__setattr__(self, "levels_db", tuple(y.tolist()))
+
+    def __hash__(self) -> int:
+        """Of a few points, so that a long curve is as quick a key as a short one."""
+        stride = 1 + len(self.frequencies) // _HASHED_POINTS
+        return hash((self.frequencies[::stride], self.levels_db[::stride], self.axis))
 
     @cached_property
     def _table(self) -> tuple[Floats, Floats]:

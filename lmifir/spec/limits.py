@@ -11,7 +11,8 @@ for `R`.
 """
 
 import dataclasses
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -126,8 +127,8 @@ def mask_limits(spec: Spec, *, confined: bool = True) -> list[Limit]:
         for k, gap in enumerate(free_gaps(spec), 1):
             stated.append(Limit(f"transition {k} max_db", (gap,), 1, (spec.transition_max_db,)))
     found = []
-    for limit in stated:
-        meetings = [band for other in stated if (band := _gives_way(limit, other))]
+    for limit, others in zip(stated, _opposites(stated), strict=True):
+        meetings = [band for other in others if (band := _gives_way(limit, other))]
         found.append(_loosened(limit) if meetings else limit)
         if meetings and confined:
             found += _strict_parts(limit, meetings, whole_range(spec))
@@ -176,10 +177,20 @@ def limit_in_series(band: Band, side: int, response: Any) -> Limit:
     return Limit("", (band,), side, **_terms([(-1, response)]))
 
 
+def _opposites(limits: Sequence[Limit]) -> Iterator[list[Limit]]:
+    """For each limit, those from the other side that have its level and share a frequency with it."""
+    groups = defaultdict[object, list[Limit]](list)
+    for limit in limits:
+        groups[limit.side, limit.constants_db, limit.curves].append(limit)
+    edges = {key: np.array([limit.band for limit in group]).T for key, group in groups.items()}
+    for limit in limits:
+        key, (low, high) = (-limit.side, limit.constants_db, limit.curves), limit.band
+        near = np.flatnonzero((edges[key][0] <= high) & (edges[key][1] >= low)) if key in groups else ()
+        yield [groups[key][k] for k in near]
+
+
 def _gives_way(limit: Limit, other: Limit) -> Band | None:
-    """Where the two make an equality, if `limit` is the one that takes the tolerance."""
-    if limit.side == other.side or (limit.constants_db, limit.curves) != (other.constants_db, other.curves):
-        return None
+    """Where two opposites make an equality, if `limit` is the one that takes the tolerance."""
     shared = max(limit.band[0], other.band[0]), min(limit.band[1], other.band[1])
     takes_it = shared == limit.band or (shared[0] <= shared[1] and shared != other.band and limit.side < 0)
     return shared if takes_it else None

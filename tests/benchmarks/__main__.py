@@ -3,7 +3,7 @@
 import importlib
 import sys
 
-PARTS = ("targets", "long", "lmi", "structure", "words", "proofs", "lengths", "engines", "agreement")
+PARTS = ("targets", "long", "lmi", "structure", "words", "proofs", "lengths", "masks", "engines", "agreement")
 
 if __name__ == "__main__":
     names = sys.argv[1:] or PARTS
