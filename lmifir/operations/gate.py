@@ -16,7 +16,7 @@ _STATED = ("status", "taps", "objective_db", "bound_db", "edge", "edge_bound", "
 
 def checked_design(result: Design, spec: Spec, computed: Computed = NOTHING_COMPUTED) -> Design:
     """The design, with a certificate that is made of the figures that it shows, and that holds for `spec`."""
-    stated = {key: getattr(result, key) for key in _STATED} | {"taps": result.taps.copy()}
+    stated: dict[str, Any] = {key: getattr(result, key) for key in _STATED} | {"taps": result.taps.copy()}
     gain = result.gain if spec.free_gain or result.gain != 1 else None
     claims = dataclasses.replace(result._claims, spec=spec, gain=gain, **stated)
     _require_holds(claims.to_json(), computed)

@@ -10,8 +10,8 @@ from lmifir.errors import InfeasibleError, SolverError
 from lmifir.program.headroom import cap_advice
 from lmifir.program.lowering import FLOOR_DB
 from lmifir.proof.certificate import Certificate
-from lmifir.search.conflicts import infeasible
 from lmifir.search.evidence import Evidence
+from lmifir.search.explanations import infeasible
 from lmifir.search.farthest import farthest
 from lmifir.search.feasibility import decide
 from lmifir.search.free import optimize_free
@@ -53,6 +53,7 @@ def outcome_of(spec: Spec, settings: Settings) -> Outcome:
     numtaps, masks = length_of(spec), masks_of(spec)
     if masks and (refutation := at_one_frequency(masks, numtaps)):
         raise infeasible(spec, refutation, settings)
+    settings.progress.check_time()
     if numtaps is None:
         return _length(spec, settings)
     if objective_limits(spec.minimize):

@@ -48,7 +48,7 @@ def implied_bounds(bounds: Sequence[Bound], space: Space, every: int, start: Sta
     lows, highs = np.array([bound.band for bound in bounds]).reshape(-1, 2).T
     for band in [*itertools.pairwise(edges.tolist()), *points]:
         places = aliases(space, every, np.array([sum(band) / 2]))[1:, 0]
-        covering = [[bounds[k] for k in np.flatnonzero((lows <= f) & (f <= highs))] for f in places]
+        covering = [[bounds[k] for k in np.flatnonzero((lows <= f) & (f <= highs)).tolist()] for f in places]
         for sources in _sources(covering, places, start):
             stretches = found.setdefault(sources, [])
             is_next = bool(stretches) and stretches[-1][1] == band[0] < band[1]

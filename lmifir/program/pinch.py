@@ -32,7 +32,8 @@ def crossings(program: Program, state: State, most: int = 8) -> list[Dual]:
     f = _places(program)
     lower, upper = Corridor(_limits_only(program), f).at(dataclasses.replace(state, cap=1e200))
     crossed = np.flatnonzero(lower > upper)
-    ratio = abs(np.log(abs(lower[crossed] / upper[crossed])))
+    with np.errstate(divide="ignore"):  # A bound of zero is crossed by an infinite ratio.
+        ratio = abs(np.log(abs(lower[crossed] / upper[crossed])))
     worst = f[crossed[np.argsort(-ratio, kind="stable")]]
     spread = worst[np.unique(np.linspace(0, len(worst) - 1, min(most, len(worst))).astype(int))]
     return [Dual(np.empty(0), (Multiplier(1.0, place), Multiplier(-1.0, place)), (place,)) for place in spread.tolist()]

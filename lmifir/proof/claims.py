@@ -16,7 +16,7 @@ from lmifir.proof.tapclass import is_mirrored, unknown_of
 from lmifir.proof.witness import Witness
 from lmifir.proof.words import unmet_by, words_claims
 from lmifir.spec import Spec, fields
-from lmifir.spec.classes import allows_length, class_name, is_complex, length_of, shorter_lengths
+from lmifir.spec.classes import allows_length, class_name, is_complex, length_of, lengths_text, shorter_lengths
 from lmifir.spec.edges import MovingEdge, moving_edge
 from lmifir.spec.limits import (
     EQUALITY_TOLERANCE_DB,
@@ -71,12 +71,6 @@ def _masks_of(spec: Spec) -> Spec:
     return masks
 
 
-def _lengths_text(spec: Spec) -> str:
-    if spec.lengths is None:
-        return ""
-    return f" whose length is {spec.lengths if isinstance(spec.lengths, str) else f'a multiple of {spec.lengths}'}"
-
-
 def _excludes(
     certificate: Certificate,
     computed: Computed,
@@ -104,7 +98,7 @@ def _check_infeasible(certificate: Certificate, computed: Computed, claims: list
         # With no nodes and no limit on energy, a witness uses no more of the length than its parity.
         _require(not any(w.nodes for w in certificate.witnesses), "its witness is for one length only")
         spec = dataclasses.replace(spec, max_energy_db=None)
-    size = f"{numtaps} taps" if numtaps else f"any length{_lengths_text(spec).replace('whose length', 'that')}"
+    size = f"{numtaps} taps" if numtaps else f"any length{lengths_text(spec, 'that')}"
     claim = f"no {class_name(spec)} of {size} meets the mask"
     if missing:
         claim += f", even with every level loosened by {_figure(missing, up=False)} dB"
@@ -258,7 +252,7 @@ def _check_shortest(certificate: Certificate, numtaps: int, computed: Computed, 
     spec, shorter = certificate.spec, certificate.shorter or ()
     _require(unknown_of(spec) != "response", "taps of free phase have no shortest length")
     lengths = shorter_lengths(spec, numtaps)
-    claim = f"no {class_name(spec)} of fewer than {numtaps} taps{_lengths_text(spec)} meets the mask"
+    claim = f"no {class_name(spec)} of fewer than {numtaps} taps{lengths_text(spec)} meets the mask"
     proven = len(shorter) == len(lengths) and all(
         _excludes(certificate, computed, _masks_of(spec), n, group) for n, group in zip(lengths, shorter, strict=True)
     )

@@ -26,9 +26,14 @@ def excludes(lowering: Lowering, evidence: Evidence) -> bool:
     spec, masks = lowering.spec, masks_of(lowering.spec)
     if masks is None or masks is spec:
         return masks is spec and evidence.contradiction.holds()
-    assumed = list(zip(signed_passbands(spec), evidence.witness.signs, strict=True))
-    signs = [sign for inner, _ in signed_passbands(masks) for (low, high), sign in assumed if low <= inner <= high]
-    return _holds(masks, lowering.numtaps, dataclasses.replace(evidence.witness, signs=tuple(signs)))
+    signs = signs_within(masks, spec, evidence.witness.signs)
+    return _holds(masks, lowering.numtaps, dataclasses.replace(evidence.witness, signs=signs))
+
+
+def signs_within(part: Spec, whole: Spec, signs: tuple[int, ...]) -> tuple[int, ...]:
+    """The signs of the passbands of `whole`, on those of a spec that has only some of its limits."""
+    assumed = list(zip(signed_passbands(whole), signs, strict=True))
+    return tuple(sign for inner, _ in signed_passbands(part) for (low, high), sign in assumed if low <= inner <= high)
 
 
 def _holds(masks: Spec, numtaps: int, witness: Witness) -> bool:

@@ -64,6 +64,13 @@ def class_name(spec: Spec) -> str:
     return " ".join(words) + " filter" + (" with passbands of one sign" if one_sign else "")
 
 
+def lengths_text(spec: Spec, subject: str = "whose length") -> str:
+    """What `lengths` adds to a claim about many lengths, as a clause that starts with `subject`."""
+    if spec.lengths is None:
+        return ""
+    return f" {subject} is {spec.lengths if isinstance(spec.lengths, str) else f'a multiple of {spec.lengths}'}"
+
+
 def check_class(spec: Spec) -> None:
     """Refuse keys that do not combine, and store the others in their checked form."""
     _check_phase(spec)
