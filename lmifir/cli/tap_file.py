@@ -14,6 +14,7 @@ from lmifir._types import Taps
 from lmifir.errors import SolverError, SpecError
 from lmifir.figures import at_least, at_most
 from lmifir.io.export import check_format, encode_taps
+from lmifir.io.formats.records import Remarks
 from lmifir.io.storage import Storage
 from lmifir.io.text import naming
 from lmifir.operations.designing import design_with
@@ -82,7 +83,7 @@ class TapFile:
                 return design_with(dataclasses.replace(spec, fraction_bits=finest), settings)
         return result
 
-    def _encoded(self, result: Design, taps: Taps, options: dict[str, Any]) -> tuple[bytes, Taps]:
+    def _encoded(self, result: Design, taps: Taps, options: dict[str, Any]) -> tuple[bytes, Taps, Remarks]:
         comment = f"{result.numtaps} taps from lmifir {__version__}"
         comment += f", which meet their spec times {result.gain!r}" if result.spec.free_gain else ""
         with naming(self.path):
@@ -91,7 +92,7 @@ class TapFile:
 
     def written(self, result: Design, settings: Settings) -> Written:
         options = self._for_words(result.bits, result.fraction_bits)
-        storage, (content, padded) = self._storage(options), self._encoded(result, result.taps, options)
+        storage, (content, padded, remarks) = self._storage(options), self._encoded(result, result.taps, options)
         taps, lines = padded[: result.numtaps], []
         if len(padded) > result.numtaps:
             lines.append(
@@ -100,7 +101,7 @@ class TapFile:
             if result.numtaps % storage.multiple:
                 lines[-1] += f": a multiple of {storage.multiple} for numtaps or lengths puts them to use"
         if np.array_equal(taps, result.taps):
-            return Written(content, lines)
+            return self._with(remarks, Written(content, lines))
         if result.bits is not None:
             raise SpecError(
                 f"{self.path} cannot hold words of {result.bits} bits with {result.fraction_bits} after the point: "
@@ -113,13 +114,17 @@ class TapFile:
         if not verdict.passed or _loss_db(result, verdict) > (0 if storage.bits else _VISIBLE_LOSS_DB):
             found = words_for_file(result, storage.bits, point, settings, design_with)
             if found is not None:
-                content, padded = self._encoded(result, found, options | {"fraction_bits": point})
+                content, padded, remarks = self._encoded(result, found, options | {"fraction_bits": point})
                 verdict = verify(padded[: result.numtaps], spec)
         lines.append(f"as rounded in {self.path}: {_verdict_text(verdict)}")
         if point is not None:
             growth = accumulator_growth_bits(verdict.taps, point)
             lines.append(f"its words: {storage.bits} bits, {point} after the point; {accumulator_text(growth)}")
-        return Written(content, lines, verdict, _warnings(self.path, result, verdict))
+        return self._with(remarks, Written(content, lines, verdict, _warnings(self.path, result, verdict)))
+
+    def _with(self, remarks: Remarks, written: Written) -> Written:
+        notes, warnings = ([f"{self.path}: {text}" for text in texts] for texts in (remarks.notes, remarks.warnings))
+        return dataclasses.replace(written, lines=[*written.lines, *notes], warnings=[*written.warnings, *warnings])
 
 
 def _loss_db(result: Design, verdict: Verification) -> float:

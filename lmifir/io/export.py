@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from lmifir._types import Taps
 from lmifir.errors import SpecError
-from lmifir.io.formats.records import Export
+from lmifir.io.formats.records import Export, Remarks
 from lmifir.io.storage import Storage, storage_of
 from lmifir.io.text import FilePath, naming
 from lmifir.quantize import as_taps, quantize
@@ -54,8 +54,8 @@ def encode_taps(
     name: str | None = None,
     comment: str | None = None,
     **options: Any,
-) -> tuple[bytes, Taps]:
-    """The bytes that `write_taps` writes for an extension such as ".wav", and the taps that they hold.
+) -> tuple[bytes, Taps, Remarks]:
+    """The bytes that `write_taps` writes for an extension such as ".wav", the taps that they hold, and remarks.
 
     The options are those of `storage_of`.
     """
@@ -80,4 +80,4 @@ def encode_taps(
         raise SpecError("a tap is too large for this format: lower the gain, or use .txt without bits")
     rate = None if fs is None else float(fs)
     export = Export(values, words, storage.bits or 0, shift, rate, name, comment, options.get("decimation"))
-    return storage.encode(export), values
+    return storage.encode(export), values, storage.remarks(export)

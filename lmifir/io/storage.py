@@ -8,7 +8,7 @@ from lmifir.capacity import MAX_VERIFIED_TAPS
 from lmifir.errors import SpecError
 from lmifir.io import wav
 from lmifir.io.formats import c_writer, coe, ftr, hdl_writer, json_list, mat, memory, npy, plain, raw
-from lmifir.io.formats.records import Export
+from lmifir.io.formats.records import Export, Remarks
 from lmifir.quantize import check_bits, check_fraction_bits
 
 _HARDWARE_BITS = 16
@@ -36,6 +36,7 @@ class Storage:
     multiple: int = 1
     shortest: int = 1
     longest: int = MAX_VERIFIED_TAPS
+    remarks: Callable[[Export], Remarks] = lambda _: Remarks()
 
     def padded(self, numtaps: int) -> int:
         """The length in the file."""
@@ -76,7 +77,7 @@ _FORMATS = {
     ".v": _words(partial(hdl_writer.encode_verilog, unit="module")),
     ".sv": _words(partial(hdl_writer.encode_verilog, unit="package")),
     **dict.fromkeys((".vh", ".svh"), _words(partial(hdl_writer.encode_verilog, unit=""))),
-    ".ftr": Storage(ftr.encode, bits=16, widths=(16,), multiple=16, longest=ftr.LONGEST),
+    ".ftr": Storage(ftr.encode, bits=16, widths=(16,), multiple=16, longest=ftr.LONGEST, remarks=ftr.remarks),
 }
 
 

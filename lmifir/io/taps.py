@@ -196,6 +196,7 @@ def write_taps(
         The type of a raw file.
     decimation : {1, 2, 4}, optional
         The decimation and interpolation in a .ftr file. By default 1, or 2 for more than 64 taps.
+        `fs` is the filter's rate, which is the data rate times this.
 
     Returns
     -------
@@ -206,9 +207,14 @@ def write_taps(
     ------
     SpecError
         If the format cannot hold the taps, or the file cannot be written. Nothing is ever clipped.
+
+    Warns
+    -----
+    UserWarning
+        If the taps are too large for a .ftr file to make up the loss of interpolating.
     """
     with naming(path):
-        data, written = encode_taps(
+        data, written, remarks = encode_taps(
             Path(path).suffix,
             taps,
             fs=fs,
@@ -221,4 +227,6 @@ def write_taps(
             decimation=decimation,
         )
     write_bytes(path, data)
+    for warning in remarks.warnings:
+        warnings.warn(f"{os.fspath(path)}: {warning}", stacklevel=2)
     return written

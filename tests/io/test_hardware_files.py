@@ -3,6 +3,8 @@
 import re
 import shutil
 import subprocess
+import warnings
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -96,7 +98,7 @@ def test_c_files_link_and_run_under_any_name(tmp_path, compiler):
     for name, bits, format in cases:
         taps = write_taps(tmp_path / "t.c", [-1, 0.1, 0.7], bits=bits, name=name, format=format, comment=AWKWARD)
         text = (tmp_path / "t.c").read_text()
-        declarations.append(re.search(r"extern .* (\w+)\[3\];", text))
+        declarations.append(re.search(r"extern .* (\w+)\[[34]\];", text))
         prints += [f'printf("%.17g\\n", (double){declarations[-1][1]}[{k}]);' for k in range(3)]
         wanted += (np.ldexp(taps, bits - 1) if bits else taps)[:: -1 if format else 1].tolist()
         with (tmp_path / "all.c").open("a") as file:
@@ -118,9 +120,35 @@ def test_cmsis_dsp_plays_the_taps_in_their_order(tmp_path, bits, kind, numtaps):
     impulse, one = np.zeros(8, dtype), 2 ** (bits - 1) if bits else 1
     impulse[0] = one / 2
     instance = getattr(dsp, f"arm_fir_instance_{kind}")()
-    getattr(dsp, f"arm_fir_init_{kind}")(instance, numtaps, array, np.zeros(numtaps + 8 - 1, dtype))
+    getattr(dsp, f"arm_fir_init_{kind}")(instance, numtaps, array[:numtaps], np.zeros(numtaps + 8 - 1, dtype))
     response = getattr(dsp, f"arm_fir_{kind}")(instance, impulse)
     assert (2.0 * response / one).tolist() == [0.5, 0.25, -0.125, 0.0625, 0.03125, 0, 0, 0]
+
+
+@pytest.mark.parametrize("suffix", [".h", ".c"])
+@pytest.mark.parametrize(("bits", "lanes"), [(None, 4), (32, 4), (16, 8), (8, 16)])
+def test_cmsis_arrays_end_in_zeros_up_to_a_whole_helium_vector(tmp_path, suffix, bits, lanes):
+    for count in (1, 4, 6, 8, 13, 16, 18):
+        taps = [0, *np.arange(1, count) / 64][::-1]  # A zero of their own stands first in the array.
+        written = write_taps(path := tmp_path / f"t{suffix}", taps, bits=bits, format="cmsis", comment=AWKWARD)
+        text, numtaps = path.read_text(), max(4, count + count % 2) if bits == 16 else count
+        array = [float(x) / 2 ** ((bits or 1) - 1) for x in re.findall(r"(?m)^ +(\S+?)f?,$", text)]
+        assert f"#define TAPS_NUM_TAPS {numtaps}\n" in text and f"taps[{len(array)}] = " in text
+        assert array == [*written[::-1], *[0] * (-numtaps % lanes)]
+        assert read_taps(path).tolist() == written.tolist() == [*taps, *[0] * (numtaps - count)]
+
+
+def test_a_value_in_place_of_the_cmsis_padding_is_refused(tmp_path):
+    write_taps(path := tmp_path / "t.h", [0.5, 0.25, 0.125], format="cmsis", bits=32)
+    path.write_text(path.read_text().replace(" 0,\n}", " 7,\n}"))
+    with pytest.raises(SpecError, match="does not end in the 1 zeros"):
+        read_taps(path)
+
+
+@pytest.mark.parametrize(("name", "length"), [("f32.h", 3), ("q7.c", 3), ("q15.h", 4), ("radio.ftr", 16)])
+def test_files_of_an_earlier_release_hold_the_same_taps(name, length):
+    taps = read_taps(Path(__file__).parent / "stored" / name)
+    assert taps.tolist() == [0.25, -0.125, 0, *[0] * (length - 3)]
 
 
 def test_q15_has_at_least_four_taps(tmp_path):
@@ -128,17 +156,46 @@ def test_q15_has_at_least_four_taps(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("numtaps", "decimation", "length", "factor"),
-    [(5, None, 16, 1), (64, None, 64, 1), (65, None, 80, 2), (128, 4, 128, 4)],
+    ("numtaps", "decimation", "peak", "length", "tx", "rx", "power", "loss"),
+    [
+        (5, None, -1, 16, "0 INT 1", "0 DEC 1", 15, 1),
+        (64, None, 0.375, 64, "-6 INT 1", "-6 DEC 1", 16, 1),
+        (64, None, 0.125, 64, "-6 INT 1", "-6 DEC 1", 16, 1),
+        (65, None, 0.375, 80, "0 INT 2", "-6 DEC 2", 16, 1),
+        (32, 2, -0.5, 32, "0 INT 2", "-6 DEC 2", 16, 1),
+        (96, None, 0.125, 96, "-6 INT 2", "-12 DEC 2", 17, 1),
+        (128, 4, 0.125, 128, "0 INT 4", "-12 DEC 4", 17, 1),
+        (96, None, 0.5, 96, "0 INT 2", "0 DEC 2", 15, 2),
+        (128, 4, 0.375, 128, "0 INT 4", "-6 DEC 4", 16, 2),
+        (128, 4, 1 - 2**-15, 128, "0 INT 4", "0 DEC 4", 15, 4),
+    ],
 )
-def test_a_filter_for_the_ad9361(tmp_path, numtaps, decimation, length, factor):
-    words = np.resize(words_of(16), numtaps).tolist()
-    written = write_words(path := tmp_path / "t.ftr", words, 16, decimation=decimation, name=AWKWARD)
-    words += [0] * (length - numtaps)
+def test_a_filter_for_the_ad9361(tmp_path, numtaps, decimation, peak, length, tx, rx, power, loss):
+    taps, path = np.resize([peak, -(2**-15), 0, 2**-15], numtaps), tmp_path / "t.ftr"
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        written = write_taps(path, taps, decimation=decimation, name=AWKWARD, comment=AWKWARD)
+    taps = np.pad(taps, (0, length - numtaps))
     lines = [line for line in path.read_text().splitlines() if not line.startswith("#")]
-    assert lines == [f"TX 3 GAIN 0 INT {factor}", f"RX 3 GAIN -6 DEC {factor}", *(f"{w},{w}" for w in words)]
+    assert lines == [f"TX 3 GAIN {tx}", f"RX 3 GAIN {rx}", *(f"{w:.0f},{w:.0f}" for w in taps * 2**power)]
+    # The chip divides by 2^15, halves for each -6 of GAIN, and loses the factor INT by interpolating.
+    assert 2 ** (power - 15 + int(rx.split()[0]) / 6) == 1
+    assert 2 ** (power - 15 + int(tx.split()[0]) / 6) / int(tx[-1]) == 1 / loss
+    assert [f"is {3 * loss} dB below" in str(warning.message) for warning in caught] == [True] * (loss > 1)
     for name in (None, "tx", "rx"):
-        assert read_taps(path, name=name).tolist() == written.tolist() == [w / 2**15 for w in words]
+        assert read_taps(path, name=name).tolist() == written.tolist() == taps.tolist()
+
+
+@pytest.mark.parametrize(
+    ("numtaps", "options", "text"),
+    [
+        (80, {"fs": 2e7}, "as more than 64 taps need: the filter runs at fs = 20000000, and the data rate is fs/2 = 1"),
+        (16, {"decimation": 4}, "DEC 4 and INT 4: the filter runs at fs, and the data rate is fs/4\n"),
+        (16, {"fs": 8}, "DEC 1 and INT 1: the filter runs at fs = 8, and the data rate is the same\n"),
+    ],
+)
+def test_an_ad9361_file_says_its_rates(tmp_path, numtaps, options, text):
+    write_taps(path := tmp_path / "t.ftr", [0.01] * numtaps, **options)
+    assert text in path.read_text()
 
 
 @pytest.mark.parametrize(

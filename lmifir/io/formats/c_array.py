@@ -13,6 +13,7 @@ from lmifir.io.formats import indexed
 from lmifir.io.formats.literals import Literal, array_of, single
 from lmifir.io.formats.records import (
     MAX_ARRAYS,
+    PADDING,
     PAIRS,
     REVERSED,
     Arrays,
@@ -57,6 +58,7 @@ _MEMBER = re.compile(
 _NO_TAPS = re.compile(r"[{,]*+(?:0(?:\.0*+)?[fF]?)?[},]*+")
 """A buffer that starts as zeros, or a list of strings once those are blanked."""
 _WORD_TYPE = re.compile(r"\b(?:u?int|[su]|i)(8|16|32|64)(?:_[tT])?\b|\bq(7|15|31)_t\b|\b(short|char|int|long)\b")
+_PADDING = re.compile(r"\n/\* " + PADDING.format(r"([1-9]\d?)"))
 _FLOAT_TYPE = re.compile(r"(\b(?:float|float32_t|real32_T|gr_complex)\b)|float|double|real\d*_T")
 
 
@@ -181,6 +183,10 @@ def _matrix(name: str, group: Node, kind: str, sizes: str, before: str) -> Array
         values = values.view(complex)
     elif len(rows) == 1 and sizes.count("[") > 1 and not has_lists(group, "{"):
         raise SpecError(f"{shown(name)} has several rows: put braces around each")
+    if padding := _PADDING.search(before):
+        values, zeros = np.split(values, [-int(padding[1])], axis=1)
+        if zeros.any():
+            raise SpecError(f"{shown(name)} does not end in the {padding[1]} zeros that its comment says: correct it")
     if f"\n/* {REVERSED} */" in before:
         values = values[:, ::-1]
     if stored.integers and (stated := stated_fraction_bits(before)) is not None:

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from lmifir.io.formats.records import PAIRS, REVERSED, Export
+from lmifir.io.formats.records import PADDING, PAIRS, REVERSED, Export
 
 _KEYWORDS = (
     "alignas|alignof|and|asm|auto|bitand|bitor|bool|break|case|catch|char|class|co_(?:await|return|yield)|compl|"
@@ -26,6 +26,8 @@ _FUNCTIONS = (
 )
 """Of the C library. An array of such a name clashes with its declaration, or takes its place in the link."""
 _RESERVED = re.compile(f"{_KEYWORDS}|{_MACROS}|{_FUNCTIONS}")
+_VECTOR_BITS = 128
+"""On a Helium core the `arm_fir` functions load coefficients by vectors of this size, and the last one whole."""
 
 
 def encode(export: Export, *, is_header: bool, is_cmsis: bool = False) -> bytes:
@@ -39,10 +41,12 @@ def encode(export: Export, *, is_header: bool, is_cmsis: bool = False) -> bytes:
     elif is_cmsis:
         form, kind = "{: .8e}f", "float"
     comments, name = export.header(), export.identifier_outside(_RESERVED)
-    array = f"const {kind} {name}[{len(values)}]"
     if is_cmsis:
         use = f"For arm_fir_init_{'f32' if export.words is None else f'q{export.bits - 1}'}"
-        comments, values = [*comments, f"{use}, with numTaps = {len(values)}", REVERSED], values[::-1]
+        zeros = -len(values) % (_VECTOR_BITS // (export.bits or 32))
+        comments += [f"{use}, with numTaps = {len(values)}", REVERSED, *[PADDING.format(zeros)] * (zeros > 0)]
+        values = np.pad(values[::-1], (0, zeros))
+    array = f"const {kind} {name}[{len(values)}]"
     if np.iscomplexobj(values):
         comments, array = [*comments, PAIRS], array + "[2]"
         items = [f"{{{form.format(value.real)}, {form.format(value.imag)}}}" for value in values.tolist()]
@@ -51,7 +55,7 @@ def encode(export: Export, *, is_header: bool, is_cmsis: bool = False) -> bytes:
     guard = f"LMIFIR_{name.upper()}_H"
     lines = [f"/* {comment} */" for comment in comments] + [f"#ifndef {guard}", f"#define {guard}", ""]
     lines += [] if export.words is None else ["#include <stdint.h>", ""]
-    lines += [f"#define {name.upper()}_NUM_TAPS {len(values)}", ""] if is_cmsis else []
+    lines += [f"#define {name.upper()}_NUM_TAPS {len(export.taps)}", ""] if is_cmsis else []
     # In C++ a constant is private to its file unless it was declared extern.
     lines += [f"static {array} = {{"] if is_header else [f"extern {array};", f"{array} = {{"]
     return "\n".join([*lines, *(f"    {item}," for item in items), "};", "", "#endif", ""]).encode()

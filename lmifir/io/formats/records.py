@@ -22,6 +22,7 @@ _WIDTH = re.compile(r"^[^\w\n]*lmifir: fraction_bits = \S+ \(signed ([1-9]\d?)-b
 _SIGNATURE = "FIR taps, written by lmifir"
 PAIRS = "lmifir: each row is the real and the imaginary part of a tap"
 REVERSED = "lmifir: the last tap comes first, as CMSIS-DSP takes them"
+PADDING = "lmifir: {} zeros follow the taps, because Helium cores read whole vectors"
 _FORMULA = re.compile(r'[,;][,;\s"]*(?=[-=+@])')
 
 
@@ -82,6 +83,14 @@ class Export:
         if self.words is not None:
             lines += [f"lmifir: fraction_bits = {self.fraction_bits} (signed {self.bits}-bit words)"]
         return lines
+
+
+@dataclass(frozen=True)
+class Remarks:
+    """What the user of a file that is written should know, and where it falls short."""
+
+    notes: Sequence[str] = ()
+    warnings: Sequence[str] = ()
 
 
 def _inert(text: str) -> str:
