@@ -141,7 +141,9 @@ def read_tap_file(
         if not len(stored.values):
             raise SpecError("the list of taps is empty: save the taps again")
         stored = values.signed(stored, word_bits)
-        remarks = [f"{os.fspath(path)}: {remark}" for remark in values.lost_digits(data, stored)]
+        remarks = [
+            f"{os.fspath(path)}: {remark}" for remark in (stored.doubt, *values.lost_digits(data, stored)) if remark
+        ]
         taps = values.mirrored(values.scaled(stored, fraction_bits, scale, any_scale), half, fir_type)
         return TapFile(taps, stored.fs, remarks)
 

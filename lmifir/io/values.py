@@ -11,6 +11,7 @@ import numpy as np
 from lmifir._types import Taps
 from lmifir.errors import SpecError
 from lmifir.io.cells import shown
+from lmifir.io.formats.literals import narrowed, wrapped
 from lmifir.io.formats.records import Stored, check_count, exactly, from_integers, refuse_wide
 from lmifir.quantize import as_taps, check_fraction_bits
 from lmifir.spec import fields
@@ -20,6 +21,8 @@ _FLOAT64_DIGITS = 17
 """This many significant digits tell any two float64 apart."""
 _SMOOTHER = 0.75
 """Small negative taps read as large positive ones make jumps. The right width has under this share of the variation."""
+_BYTE = 8
+"""Words of fewer bits are not doubted: so few are chosen by hand."""
 _LIKELY_FLOATS = 1e-15, 1e3
 """The sizes of taps. Few whole words give such a size when their bits are taken for a float."""
 
@@ -27,20 +30,50 @@ _LIKELY_FLOATS = 1e-15, 1e3
 def signed(stored: Stored, word_bits: int | None) -> Stored:
     """The values as float64, with bit patterns taken for two's complement."""
     if word_bits is None and stored.pattern_bits is None:
-        return replace(stored, values=exactly(stored.values))
-    if not stored.integers or np.iscomplexobj(stored.values):
-        raise SpecError("the taps are not real integers: leave out word_bits (--word-bits)")
-    words = [int(word) for word in stored.values.tolist()]
+        stored = replace(stored, values=exactly(stored.values))
+        return replace(stored, doubt=_sign_doubt(stored) or stored.doubt)
+    if not (words := _words(stored)):
+        raise SpecError("the taps are not integers: leave out word_bits (--word-bits)")
     bits = (
         _likely_width(words, stored.pattern_bits) if word_bits is None else fields.whole("word_bits", word_bits, 1, 64)
     )
+    words = [(wrapped if stored.pattern_bits is None else narrowed)(word, bits) for word in words]
     if max(words) >> bits > 0 or min(words) >> (bits - 1) < -1:
         raise SpecError(f"the words do not fit {bits} bits: correct word_bits (--word-bits)")
-    return replace(stored, values=from_integers(_wrapped(words, bits)).values, pattern_bits=None)
+    values = from_integers(words).values
+    if np.iscomplexobj(stored.values):
+        values = values[: len(words) // 2] + 1j * values[len(words) // 2 :]
+    return replace(stored, values=values, pattern_bits=None)
 
 
-def _wrapped(words: list[int], bits: int) -> list[int]:
-    return [word - (1 << bits) if word >> (bits - 1) == 1 else word for word in words]
+def _words(stored: Stored) -> list[int]:
+    """The values, or all real parts and then all imaginary ones; none unless each is whole."""
+    values = stored.values
+    parts = np.concatenate([values.real, values.imag]) if np.iscomplexobj(values) else values
+    is_whole = parts.dtype.kind != "f" or (np.isfinite(parts).all() and (parts == np.rint(parts)).all())
+    return [int(word) for word in parts.tolist()] if is_whole else []
+
+
+def _variation(words: list[int], bits: int) -> float:
+    """The sum of the steps between words that are read as signed in this width."""
+    return float(abs(np.diff(np.array([0, *(wrapped(word, bits) for word in words), 0], float))).sum())
+
+
+def _sign_doubt(stored: Stored) -> str:
+    """A warning if whole numbers, none negative, look like two's complement that was printed without a sign."""
+    words = _words(stored) if stored.fraction_bits is None else []
+    bits = max(words, default=0).bit_length()
+    if not _BYTE <= bits <= 64 or min(words) < 0 or not any(wrapped(word, bits) > 0 for word in words):
+        return ""
+    unsigned = _variation(words, bits + 1)
+    is_one_peak = unsigned == 2 * max(words)  # As in a window, and in few signed filters.
+    if _variation(words, bits) >= _SMOOTHER * unsigned or (is_one_peak and bits % _BYTE):
+        return ""
+    return (
+        f"the sign of its words is in doubt: {max(words)} is read as it stands, and may be "
+        f"{wrapped(max(words), bits)} in two's complement. If so, give word_bits (--word-bits) {bits}; "
+        f"if not, {bits + 1} says that they are positive"
+    )
 
 
 def _likely_width(words: list[int], filled: int | None) -> int:
@@ -49,11 +82,7 @@ def _likely_width(words: list[int], filled: int | None) -> int:
     if not filled:
         raise SpecError(f"the sign of its words depends on their width: {way_out}")
     used = max(words).bit_length()
-
-    def variation(bits: int) -> float:
-        return float(abs(np.diff(np.array([0, *_wrapped(words, bits), 0], float))).sum())
-
-    if max(filled - 4, 1) < used < filled and variation(used) < _SMOOTHER * variation(filled):
+    if max(filled - 4, 1) < used < filled and _variation(words, used) < _SMOOTHER * _variation(words, filled):
         raise SpecError(f"its words may have {used} or {filled} bits, and their sign depends on which: {way_out}")
     if filled in (32, 64):
         sizes = abs(np.array(words, f"u{filled // 8}").view(f"f{filled // 8}"))
@@ -109,6 +138,7 @@ def scaled(stored: Stored, fraction_bits: int | None, scale: float | None, any_s
             f"the taps are integers up to {abs(parts).max():.17g} with no stated scale: give fraction_bits "
             "(--fraction-bits 15 for Q15) or scale (--scale 1 takes the integers as they are), "
             "or verify with --free-gain, where the scale makes no difference"
+            + (f". Also, {stored.doubt}" if stored.doubt else "")
         )
     else:
         return values

@@ -136,6 +136,7 @@ VHDL_TYPE = "type words is array (N - 1 downto 0) of signed(15 downto 0);\n"
         ("ftr", "# a\nTX 3 GAIN 0 INT 2\nRX 3 GAIN 0 DEC 2\nRTX 8 4 2 2 1 1\nRRX 8 4 2 2 1 1\n-256\n8192,8192\n5\n"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*counts up or down")  # The VHDL types here are not declared.
 def test_words_in_source(saved, suffix, text):
     path = saved(text, f"taps.{suffix}")
     with pytest.raises(SpecError, match="no stated scale"):

@@ -9,7 +9,7 @@ import numpy as np
 
 from lmifir.errors import SpecError
 from lmifir.io.cells import UNSIGNED, shown
-from lmifir.io.formats import indexed
+from lmifir.io.formats import c_complex, indexed
 from lmifir.io.formats.literals import Literal, array_of, single
 from lmifir.io.formats.records import (
     MAX_ARRAYS,
@@ -77,7 +77,7 @@ def decode(data: bytes) -> Arrays:
     defines = _DEFINE.findall(code)
     times = Counter(name for name, _ in defines)
     lengths = {name: value for name, value in defines if times[name] == 1}
-    declared = _declared(code)
+    declared, pairs = _declared(code), c_complex.types_of(code)
     arrays: Arrays = {}
     members: Arrays = {}
     end, line, counted, kind = 0, 1, 0, ""
@@ -98,7 +98,11 @@ def decode(data: bytes) -> Arrays:
         sizes = re.sub(r"\w+", lambda word: lengths.get(word[0], word[0]), found["sizes"])
         if is_array and not _holds_structs(group):
             if not _NO_TAPS.fullmatch(spelled([group])) or re.fullmatch(r"\[1\]\s*", sizes):
-                _add(arrays, _arrays(name, group, typed, sizes, before))
+                pair = c_complex.pair_of(typed, group, pairs, lead)
+                _add(
+                    arrays,
+                    _arrays(name, group, typed, sizes, before) if not pair else _complex(name, group, pair, sizes),
+                )
         elif has_lists(group, "{"):
             _add(members, _members(name, group, typed, declared))
         elif is_numeric(group):  # Of a type that may as well be a struct of settings, unless it is a template.
@@ -161,6 +165,17 @@ def _arrays(name: str, group: Node, kind: str, sizes: str = "", before: str = ""
         return {name: error}
 
 
+def _complex(name: str, group: Node, pair: c_complex.Pair, sizes: str) -> Arrays:
+    """The complex taps in an array of structs. Its two columns can still be asked for by name."""
+    try:
+        taps = _matrix(name, pair.rows(group), f"complex {pair.kind}", sizes, "")
+    except SpecError as error:
+        return {name: error}
+    columns: Arrays = {}
+    _add(columns, {key: x for key, x in _arrays(name, group, "").items() if key != name}, is_aside=True)
+    return taps | columns
+
+
 def _matrix(name: str, group: Node, kind: str, sizes: str, before: str) -> Arrays:
     lists = [inner(item, "{") or group for item in group.items] if has_lists(group, "{") else [group]
     for node in (node for row in lists for item in row.items for node in item if node.text == "#"):
@@ -175,8 +190,9 @@ def _matrix(name: str, group: Node, kind: str, sizes: str, before: str) -> Array
     stored = _typed([value for row in rows for value in row], kind)
     values = stored.values.reshape(len(rows), -1)
     declared = re.fullmatch(r"\[\s*(\d{1,9})\s*\]\s*", sizes)
-    if declared and len(rows) == 1 and int(declared[1]) != values.size:
-        raise SpecError(f"{shown(name)} is declared with {declared[1]} values and has {values.size}: correct it")
+    count = len(rows) if has_lists(group, "{") else values.size
+    if declared and int(declared[1]) != count and len(rows) == 1:
+        raise SpecError(f"{shown(name)} is declared with {declared[1]} values and has {count}: correct it")
     if f"\n/* {PAIRS} */" in before or "complex" in kind.lower():
         if values.shape[1] != 2 or stored.pattern_bits is not None:
             raise SpecError(f"{shown(name)} is complex: write each tap as {{real, imaginary}}, in a signed type")

@@ -4,7 +4,7 @@ import re
 
 from lmifir.errors import SpecError
 from lmifir.io.cells import shown
-from lmifir.io.formats.literals import from_patterns
+from lmifir.io.formats.literals import from_patterns, narrowed
 from lmifir.io.formats.records import (
     Arrays,
     Export,
@@ -99,10 +99,11 @@ def _words(cells: Cells, radix: int, width: int | None) -> Stored:
         width = lengths.pop()
     if width is None:
         return from_patterns(words, {4 * length for length in lengths})
+    words = [narrowed(word, width, 1 if radix == 2 else 4) for word in words]
     for (line, cell), word in zip(cells, words, strict=True):
-        if word >> width:
+        if word >> width > 0:
             raise SpecError(f"line {line}: {shown(cell)} exceeds {width} bits: correct Coefficient_Width")
-    return from_integers([word - (word >> (width - 1) << width) for word in words])
+    return from_integers(words)
 
 
 def encode(export: Export) -> bytes:

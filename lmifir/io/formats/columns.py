@@ -20,7 +20,8 @@ _PARTS = (["re", "im"], ["real", "imag"], ["real", "imaginary"])
 
 def decode_table(table: Table, *, has_count: bool) -> Arrays:
     """The arrays of a table. With `has_count`, its first line may be the number of taps."""
-    rows = _join_decimals(table.rows) if table.separator == "," else table.rows
+    are_parts = [name.lower() for name in _names(table, 0, 2)] in _PARTS
+    rows = _join_decimals(table.rows) if table.separator == "," and not are_parts else table.rows
     if table.separator == ", " and not any(re.match("-?0,", cell) for row in rows for cell in row.cells):
         raise _unclear_comma(rows[0])
     margin = min(next((at for at, cell in enumerate(cells) if cell), 0) for _, cells in rows)

@@ -23,7 +23,7 @@ _SIZED = re.compile(_VERILOG), re.compile(_VHDL)
 _UNSIZED = re.compile(_BASED)
 _WHOLE = re.compile(r"([0-9]{1,40})[ul]{0,3}")
 _FLOAT = re.compile(rf"({UNSIGNED}|0x[0-9a-f]{{1,20}}(?:\.[0-9a-f]{{0,20}})?p(?:-[0-9]{{1,4}}|\+?[0-9]{{1,2}}))([fl]?)")
-_MOST_BITS = 64
+_MOST_BITS, _UNSIZED_BITS = 64, 32
 
 
 class Form(Enum):
@@ -67,14 +67,26 @@ def _based(parts: dict[str, str], sign: int, line: int, *, is_vhdl: bool) -> Lit
     digits = re.sub("['_]", "", parts["digits"])
     value, filled = int(digits, radix), 0 if radix == 10 else len(digits) * (radix.bit_length() - 1)
     bits = int(parts.get("size") or (filled if is_vhdl else 0))
-    if is_vhdl and parts["sign"] == "s" and value >> (filled - 1):  # sx"F" is extended by its sign.
-        value -= 1 << filled
+    if filled and parts.get("sign") == "s":  # sx"F" and 4'shF are extended by their sign.
+        value = wrapped(value, filled if is_vhdl else bits or _UNSIZED_BITS)
     if value.bit_length() > _MOST_BITS:
         raise SpecError(f"line {line}: a word has more than {_MOST_BITS} bits: write one literal for each tap")
     if not bits:
         return Literal(sign * value, line, Form.DIGITS if filled else Form.NUMBER, filled)
     is_unsigned = parts["sign"] == "u" or (radix == 10 and not parts["sign"])
     return Literal(sign * value, line, Form.UNSIGNED if is_unsigned else Form.WORD, bits)
+
+
+def wrapped(word: int, bits: int) -> int:
+    """The value of a two's complement word. One that does not have this width stays as it is."""
+    return word - (1 << bits) if word >> (bits - 1) == 1 else word
+
+
+def narrowed(word: int, bits: int, digit_bits: int = 4) -> int:
+    """As `wrapped`, for a pattern whose sign may be repeated up to a whole digit, as 10 bits are in `FFD`."""
+    length = word.bit_length()
+    extended = wrapped(word, length) if length > bits and not length % digit_bits else word
+    return extended if extended >> (bits - 1) == -1 else wrapped(word, bits)
 
 
 def single(value: float) -> float:
@@ -93,7 +105,8 @@ def array_of(literals: Sequence[Literal], *, bits: int = 0, is_signed: bool | No
     bits = bits or (max(stated) if len(stated) == 1 else 0)
     if bits:
         if is_signed or (is_signed is None and not any(map(_is_large_unsigned, literals))):
-            values = [value - (1 << bits) if value >> (bits - 1) == 1 else value for value in values]
+            signs = (narrowed if x.form in (Form.WORD, Form.DIGITS) else wrapped for x in literals)
+            values = [sign(value, bits) for sign, value in zip(signs, values, strict=True)]
         fits = [value >> (bits - 1) in (0, -1) for value in values]
     elif is_signed is None and values and min(values) >= 0 and {x.form for x in literals} == {Form.DIGITS}:
         return from_patterns(values, {x.bits for x in literals})

@@ -32,6 +32,7 @@ class Stored:
 
     With `pattern_bits` the values are bit patterns that wait for their sign: it is the width that their digits
     fill, or 0 if there is none. An array that `is_aside` is read only when it is asked for by name.
+    A `doubt` about its reading becomes a warning.
     """
 
     values: NDArray[Any]
@@ -40,6 +41,7 @@ class Stored:
     fs: float | None = None
     pattern_bits: int | None = None
     is_aside: bool = False
+    doubt: str = ""
 
 
 Arrays = dict[str, Stored | SpecError]

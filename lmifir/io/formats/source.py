@@ -17,7 +17,7 @@ _CLOSING = {"{": "}", "(": ")", "[": "]"}
 _DEEPEST, _MOST_TOKENS = 32, 16 * MAX_VERIFIED_TAPS
 _ENOUGH_ITEMS = 64
 """Of a list, to tell whether it is one of numbers."""
-_OTHERS = ("others", "default")
+OTHERS = ("others", "default")
 _SINGLE = re.compile(r"(?:static_cast<)?float(?:32_t)?>?")
 _TYPE = r"(?:std::)?(?:float|double|(?:un)?signed|(?:signed|unsigned)?(?:short|int|long|char)+|T|\w+_[tT]|\w+Type)"
 _CAST = re.compile(rf"{_TYPE}'?|static_cast<{_TYPE}>|(?i:\$?signed'?|std_u?logic_vector'?)")
@@ -120,15 +120,15 @@ def _word(item: Item) -> Literal | None:
     return None
 
 
-def literals_of(group: Node, *, has_octal: bool = False, is_descending: bool = False) -> list[Literal]:
+def literals_of(group: Node, *, has_octal: bool = False) -> list[Literal]:
     """The items of a list, in the order of their index. Zeros for all `others` are left out."""
     pairs = [keyed(item) for item in group.items]
-    if pairs and spelled(pairs[-1][0]).lower() in _OTHERS and _is_zero(pairs[-1][1]):
+    if pairs and spelled(pairs[-1][0]).lower() in OTHERS and _is_zero(pairs[-1][1]):
         pairs.pop()
     values = [value_of(rest, group.line, has_octal=has_octal) for _, rest in pairs]
     keys = [spelled(key).strip("[]") for key, _ in pairs]
     if not any(keys):
-        return values[::-1] if is_descending else values
+        return values
     if not all(re.fullmatch("[0-9]{1,9}", key) for key in keys):
         raise SpecError(f"line {group.line}: give each tap its own index, or none of them")
     return in_order(list(zip(map(int, keys), values, strict=True)))
@@ -183,7 +183,7 @@ def has_lists(group: Node, brackets: str) -> bool:
 def is_numeric(group: Node) -> bool:
     """Whether most items hold a literal and some are not zero, unlike a list of signals, names or settings."""
     pairs = [(spelled(key).lstrip("."), rest) for key, rest in map(keyed, group.items[:_ENOUGH_ITEMS])]
-    votes = [not key.isidentifier() and _holds_literal(rest) for key, rest in pairs if key.lower() not in _OTHERS]
+    votes = [not key.isidentifier() and _holds_literal(rest) for key, rest in pairs if key.lower() not in OTHERS]
     return 2 * sum(votes) > len(votes) and not all(_is_zero(keyed(item)[1]) for item in group.items)
 
 
