@@ -1,11 +1,12 @@
 """`lmifir.remez` beside `scipy.signal.remez`. `python -m tests.structure.test_remez` makes all 200 calls."""
 
 import inspect
+import math
 import warnings
 
 import numpy as np
 import pytest
-from scipy import signal
+from scipy import optimize, signal
 
 import lmifir
 from tests import oracle
@@ -122,6 +123,101 @@ def test_a_problem_too_easy_for_scipy():
 def test_bad_input_is_a_value_error(arguments, options):
     with pytest.raises(lmifir.SpecError):
         lmifir.remez(*arguments, **options)
+
+
+LOWPASS = [0, 0.1, 0.2, 0.5]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("numtaps", "desired", "options"),
+    [
+        (np.array(11), [1, 0], {}),
+        (11, [True, False], {"weight": np.array([True, True]), "fs": True}),
+        (11, np.array([False, True]), {"weight": [np.array(2), np.float32(1)]}),
+        (12, [1, 1e-30], {}),
+        (11, [1e-300, 0], {}),
+        (11, [-1e30, 1e29], {"weight": [1e40, 1e41]}),
+    ],
+)
+def test_it_takes_what_scipy_takes(numtaps, desired, options):
+    theirs = signal.remez(numtaps, LOWPASS, desired, grid_density=512, **options)
+    assert abs(lmifir.remez(numtaps, LOWPASS, desired, **options) - theirs).max() < 1e-5 * abs(theirs).max()
+
+
+@pytest.mark.parametrize("weight", [[1e13, 1], [5, 1e-20]])
+def test_weights_may_be_any_distance_apart(weight):
+    taps = lmifir.remez(11, LOWPASS, [1, 0], weight=weight)
+    assert abs(abs(signal.freqz(taps, worN=np.linspace(0, 0.1), fs=1)[1]) - 1).max() < 1e-10
+
+
+@pytest.mark.parametrize(
+    ("desired", "weight", "text"),
+    [
+        ([1, 0], [40, -8], r"it is -8 in the band \[200, 500\]"),
+        ([1, 0], [0, 0], r"it is \[0, 0\]"),
+        ([1, 0], [40, lambda f: 400 - f], "it is -100 in the band"),
+        ([lambda f: np.nan, 0], None, r"desired\(0\) = nan"),
+        ([lambda f: 1j, 0], None, r"desired\(0\) must be a number"),
+        ([(1, 2, 3), 0], None, r"not \(1, 2, 3\)"),
+    ],
+)
+def test_an_error_quotes_what_was_given(desired, weight, text):
+    with pytest.raises(lmifir.SpecError, match=text):
+        lmifir.remez(11, [0, 100, 200, 500], desired, weight=weight, fs=1000)
+
+
+def droop(f):
+    return np.sinc(f / 2) ** -4
+
+
+def sampled_problem(numtaps, bands, desired, weight, kind):
+    """The weighted error on a dense grid is `rows @ taps - wanted`. The rate is 2."""
+    rows, wanted = [], []
+    for band, *entries in zip(np.reshape(bands, (-1, 2)), desired, weight, strict=True):
+        f = np.linspace(max(band[0], 1e-6), band[1], 1201)
+        gain, factor = (x(f) if callable(x) else np.interp(f, band, np.broadcast_to(x, 2)) for x in entries)
+        gain, factor = (gain * f / 2, factor / f) if kind == "differentiator" else (gain, factor)
+        phases = np.pi * np.outer(f, (numtaps - 1) / 2 - np.arange(numtaps))
+        rows.append(factor[:, None] * (np.cos if kind == "bandpass" else np.sin)(phases))
+        wanted.append(factor * gain)
+    return np.vstack(rows), np.hstack(wanted)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("numtaps", "bands", "desired", "weight", "kind"),
+    [
+        (25, [0, 0.4, 0.6, 1], [droop, 0], [1, 1], "bandpass"),
+        (24, [0, 0.4, 0.6, 1], [droop, 0], [lambda f: 1 / droop(f), lambda f: 10 * f], "bandpass"),
+        (25, [0, 0.4, 0.6, 1], [(1, 0.5), (0, 0)], [1, (10, 30)], "bandpass"),
+        (15, [0, 0.3, 0.6, 1], [1, 0], [lambda f: f, 1], "bandpass"),
+        (15, [0, 1], [lambda f: np.interp(f, [0, 0.26, 0.62, 1], [1, 1, -0.5, 0])], [1], "bandpass"),
+        (16, [0.1, 1], [np.sqrt], [1], "hilbert"),
+        (15, [0, 0.7], [lambda f: 1 + f * f], [1], "differentiator"),
+    ],
+)
+def test_functions_and_lines_reach_the_optimum_of_a_dense_program(numtaps, bands, desired, weight, kind):
+    taps = lmifir.remez(numtaps, bands, desired, weight=weight, type=kind, fs=2)
+    rows, wanted = sampled_problem(numtaps, bands, desired, weight, kind)
+    half, level = rows[:, : (numtaps + 1) // 2], -np.ones((len(rows), 1))
+    cost = [0] * half.shape[1] + [1]
+    least = optimize.linprog(
+        cost, np.block([[half, level], [-half, level]]), np.r_[wanted, -wanted], bounds=(None, None)
+    )
+    assert abs(rows @ taps - wanted).max() == pytest.approx(least.fun, rel=1e-3)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_function_that_taps_can_match_is_matched():
+    taps = lmifir.remez(6, [0, 0.5], [lambda f: math.cos(math.pi * f) ** 3])
+    assert taps == pytest.approx(np.array([0, 1, 3, 3, 1, 0]) / 8, abs=1e-12)
+
+
+def test_a_function_that_cannot_be_followed_is_warned_of(monkeypatch):
+    monkeypatch.setattr("lmifir.operations.remez_curves.MAX_BANDS", 8)
+    with pytest.warns(UserWarning, match=r"up to \d+\.\d\d dB above the least"):
+        lmifir.remez(41, [0, 0.4, 0.52, 1], [droop, 0], fs=2)
 
 
 if __name__ == "__main__":
