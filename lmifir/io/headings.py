@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Iterator
-from itertools import zip_longest
+from itertools import groupby, zip_longest
 from typing import NoReturn
 
 from lmifir.errors import SpecError
 from lmifir.io.cells import is_number, shown
-from lmifir.io.names import MOST_WORDS, splits_of, words_of
-from lmifir.io.quantities import BRACKETS, LINEAR_UNIT, Quantity, Role, quantity_of, respelled
+from lmifir.io.names import LEADING, MOST_WORDS, is_separated, splits_of, unmarked, words_of
+from lmifir.io.quantities import BRACKETS, COHERENCE, LINEAR_UNIT, Quantity, Role, is_remark, quantity_of, respelled
 from lmifir.io.table import Line, Table, trimmed
 
 _MOST_LINES = 64
@@ -18,26 +18,39 @@ _LONGEST_SETTING = 400
 _SETTING = re.compile(
     rf"^(?!.*?(?i:hz)\W++\w[^:=]*+[:=])(?:{BRACKETS}|[^,;\t:=])*+(?<!Unnamed)[:=]\s*+[-+.]?\d"
     r"|^(?!\W*+[Ff](?:req\w*)?\b)[^,;\t]*+[,;\t] *+[-+.\d]++(?:[,;\t] *+\w*+)?$"
+    r"|^\W*+(?i:sampl(?:e|ing) (?:rate|frequency))\b\D*+\d"
 )
 """A first cell such as `Level: 75 dB`, unless a frequency's name comes before it, or a row such as `Points,401`."""
 _SAYS_SOMETHING = re.compile(r"\w|.[%°]")
-_NUMBERED = re.compile(r"(?i)\W*+col(?:umn)?\.? *+#?(\d{1,3})\b[\s:=.)-]*+(?:is )?(\S.*)")
-_PROSE = re.compile(r"\b(?:is|are|was|were|the|for|from|with|by|and|vs|versus)\b")
+_ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth")
+_COLUMN = r"col(?:umn)?"
+_NUMBERED = re.compile(
+    rf"(?i)(?:^\W*+|[,;\t] *+)(?:{_COLUMN}[\s_.#(\[-]*+(\d{{1,3}})\b[)\]]?"
+    rf"|(?:the )?(\d(?=st|nd|rd|th|\.)|{'|'.join(_ORDINALS)})[a-z.]{{0,2}} {_COLUMN}\b)[\s:=.)-]*+(?:is )?(?=[^\s,;])"
+)
+"""What comes before the name of one column: `column-1:`, `col 1 =`, `2nd column is`."""
+_PROSE = re.compile(r"\b(?:is|are|was|were|the|for|from|with|by|and|vs|versus|over|against|to)\b")
+_PLAIN_FREQUENCY = re.compile(rf"(?i)(?:the |band |{LEADING.pattern.removeprefix('(?i)')}|\W)*+[^\W\d_]++\W*+")
+_JOINS = ("the", "in", "vs", "vs.", "versus")
+_TIME = re.compile(r"(?i)time|zeit")
+_COHERENCE = re.compile(rf"(?i)(?<![a-z])(?:{COHERENCE})(?![a-z])")
 _NOT_DECIBELS = re.compile(
     rf"(?i)\b(?:{LINEAR_UNIT})\b|[(\[](?:m?[vw]|%|lin|linear|v/v|ratio)[)\]]|\blinear(?= (?:mag|amp|gain|unit|level))"
 )
 
 
-def names_of(table: Table, text: str, *, has_index: bool) -> list[str]:
+def names_of(table: Table, text: str, ordered: set[int], *, has_index: bool) -> list[str]:
     """The names of the columns, perhaps fewer or more than a row has values; none if there is no heading.
 
-    With `has_index`, the first column counts the rows and may have no name.
+    Only the `ordered` columns have values that could be frequencies. With `has_index`, the first column counts the
+    rows and may have no name.
     """
     width = len(trimmed(table.rows[0].cells))
     lines = list(_lines(table, text))
-    numbered = {int(found[1]): found[2] for line in lines if (found := _NUMBERED.match(line.text))}
+    numbered = dict(entry for line in lines for entry in _numbered(line))
+    described = [numbered[at] for at in sorted(numbered)]
     if len(numbered) == width:
-        return [numbered[at] for at in sorted(numbered)]
+        return described
     if len(lines) > 1 and lines[-1].text[0] == "%" and not lines[-2].is_comment:  # The first of the units?
         uncommented = lines[-1]._replace(is_comment=False)
         has_names = width in map(len, splits_of(lines[-2], table.separator))
@@ -54,17 +67,41 @@ def names_of(table: Table, text: str, *, has_index: bool) -> list[str]:
         fitting = [names for names in splits if len(names) == width]
         if has_index:
             fitting += [["", *names] for names in splits if len(names) == width - 1 and not _is_counter(names[0])]
+        is_sure = is_row and not line.is_comment
         for names in fitting[:1] or [names for names in splits if _may_differ(names, line, is_row)][:1]:
-            if _is_heading(names, is_next=is_next, is_row=is_row and not line.is_comment, has_units=bool(units)):
+            is_title = not is_sure and _is_title(names, ordered, may_be_phrases=is_separated(line))
+            if not is_title and _is_heading(names, is_next=is_next, is_row=is_sure, has_units=bool(units)):
                 is_frequency = quantity_of(names[0]).role is Role.FREQUENCY and names == splits[0]
                 if has_index and len(splits) > 1 and not (_is_counter(names[0]) or is_frequency):
                     _refuse(line, "may or may not name the first column, which counts the rows")
-                merged = zip_longest(names, units, fillvalue="")
-                return [f"{name} ({unit})".lstrip() if unit else name for name, unit in merged]
+                pairs = zip_longest(names, units, fillvalue="")
+                merged = [f"{name} ({unit})".lstrip() if unit else name for name, unit in pairs]
+                has_frequency = any(q.role is Role.FREQUENCY for q in _meanings(names))
+                return merged if has_frequency or _says_all(merged) or not _says_all(units) else trimmed(units)
+    if _says_all(units):
+        return trimmed(units)
+    if len(numbered) > 1 and max(numbered) - min(*numbered, 1) == len(numbered) - 1:
+        return described
     for count, line in enumerate(reversed(lines)):
-        if _lists_columns(_meanings(words_of(line.text)), in_any_order=bool(units) and count == 1):
+        words = _meanings(words_of(unmarked(line)))
+        if _lists_columns(words, width, ordered, in_any_order=bool(units) and count == 1):
             _refuse(line, "seems to name the columns")
     return trimmed(units)
+
+
+def _says_all(names: list[str]) -> bool:
+    """Whether just one column is a frequency in a known unit, and just one is in dB."""
+    found = _meanings(names)
+    frequencies = [q for q in found if q.role is Role.FREQUENCY and (q.hertz or 0) > 0]
+    return len(frequencies) == 1 == sum(q.is_decibels for q in found)
+
+
+def _numbered(line: Line) -> Iterator[tuple[int, str]]:
+    """The number and the name of each column that a line describes."""
+    parts = _NUMBERED.split(line.text) if _NUMBERED.match(line.text) else []
+    for digits, ordinal, name in zip(parts[1::3], parts[2::3], parts[3::3], strict=True):
+        place = (digits or ordinal).lower()
+        yield (_ORDINALS.index(place) + 1 if place in _ORDINALS else int(place)), name
 
 
 def _lines(table: Table, text: str) -> Iterator[Line]:
@@ -108,40 +145,71 @@ def _may_differ(names: list[str], line: Line, is_row: bool) -> bool:
     return starts_well and all(q.role is Role.OTHER for q in found[2:])
 
 
+def _is_title(names: list[str], ordered: set[int], *, may_be_phrases: bool) -> bool:
+    """Whether these are the pieces of a title or a setting."""
+    found, bare = _meanings(names), [re.sub(BRACKETS, "", name) for name in names]
+    frequencies = {at for at, q in enumerate(found) if q.role is Role.FREQUENCY}
+    plain = {at for at in frequencies if _is_plain(found[at])}
+    if any(map(is_number, names[:1])) or (is_number(names[-1]) and not plain):
+        return True
+    if may_be_phrases and plain & ordered:
+        return False
+    if any(_PROSE.search(name) or name.endswith(":") or ": " in name for name in bare):
+        return True
+    is_misplaced = 0 in ordered and not frequencies & ordered
+    if not frequencies or plain:
+        return bool(plain) and is_misplaced and not (found[0].role or found[0].has_unit or is_remark(names[0]))
+    others = [q for at, q in enumerate(found) if at not in frequencies]
+    is_telling = any(q.has_unit for q in found) or any(q.role is Role.LEVEL or is_remark(q.name) for q in others)
+    return is_misplaced or not is_telling
+
+
+def _is_plain(frequency: Quantity) -> bool:
+    """Whether its name is just that, as `Centre frequency (Hz)` is and `Frequency weighting` is not."""
+    name = re.sub(rf"(?i){BRACKETS}|(?<=.)(?:[ _/]|\bin )*+[a-z]?hz\b", "", respelled(frequency.name[:200]))
+    return _PLAIN_FREQUENCY.fullmatch(name) is not None
+
+
 def _is_heading(names: list[str], *, is_next: bool, is_row: bool, has_units: bool) -> bool:
-    """Whether these are names of columns, and not the words of a title.
+    """Whether these are names of columns.
 
     Less is asked of the line that `is_next` to the data, and least if it `is_row`, separated as they are, or if a row
     of units stands below it.
     """
-    found, text = _meanings(names), " ".join(names)
+    found = _meanings(names)
     has_unit = any(q.has_unit for q in found)
-    if not is_row and (
-        _PROSE.search(text)
-        or any(name.endswith(":") or ": " in name for name in names)
-        or any(map(is_number, names[:1]))
-    ):
-        return False
     if any(q.role is Role.FREQUENCY for q in found):
-        return is_row or has_unit or not re.search(r"(?i)\w frequency response", text)
+        return is_row or has_unit or not re.search(r"(?i)\w frequency response", " ".join(names))
     if is_row or has_units:
         return is_next and (has_units or not re.search(r"\d$", names[0]))
-    is_telling = has_unit or any(q.role in (Role.OTHER, Role.COUNTER) for q in found)
-    return is_next and is_telling and (found[0].role is not None or found[0].has_unit or len(names[0]) < 2)
+    first, is_telling = found[0], has_unit or any(q.role in (Role.OTHER, Role.COUNTER) for q in found)
+    goes_on = any(q.role or q.has_unit or is_remark(q.name) or len(q.name) < 2 for q in found[1:])
+    starts = first.role or len(names[0]) < 2 or (first.has_unit and not first.is_only_unit)
+    is_known = (first.role and first.has_unit) or (starts and goes_on) or _TIME.fullmatch(names[0])
+    return is_next and is_telling and bool(is_known)
 
 
-def check_titles(table: Table, text: str, frequency: Quantity, level: Quantity, names: list[str]) -> None:
+def check_titles(
+    table: Table, text: str, frequency: Quantity, level: Quantity, names: list[str], levels: list[float]
+) -> None:
     """Refuse a line above the data that is not part of the heading, if it speaks against the reading."""
+    used = " ".join(map(respelled, names))
+    may_be_linear = not level.is_decibels and min(levels, default=0) >= 0
+    may_be_coherence = may_be_linear and max(levels, default=0) <= 1
+    may_be_coherence &= not any(_COHERENCE.search(name) for name in names if name != level.name)
     for line in _lines(table, text):
         words = _meanings(words_of(line.text))
-        rest = respelled(line.text[:1000])
-        used = " ".join(map(respelled, names))
-        units = [unit for unit in _NOT_DECIBELS.findall(rest) if unit.strip("()[]") not in used]
+        units = [unit for unit in _NOT_DECIBELS.findall(respelled(line.text[:1000])) if unit.strip("()[]") not in used]
         sizes = [q.hertz for q in words if re.search("(?i)hz|hertz|radps", q.name) and q.name not in used]
         if frequency.hertz is None and set(sizes) - {None, 1}:
             _refuse(line, "names a unit of frequency")
-        if units and not level.is_decibels and not any(q.is_decibels for q in words):
+        if units and may_be_linear and not any(q.is_decibels for q in words):
             _refuse(line, f"names the unit {shown(units[0])}")
+        if may_be_coherence and _COHERENCE.search(line.text):
+            raise SpecError(
+                f"line {line.number} names a coherence, and the column that would be the level lies between 0 and 1: "
+                "export the level, or if it is one, head it 'Frequency (Hz), Level (dB)'"
+            )
 
 
 def _refuse(line: Line, problem: str) -> NoReturn:
@@ -151,14 +219,20 @@ def _refuse(line: Line, problem: str) -> NoReturn:
     )
 
 
-def _lists_columns(words: list[Quantity], *, in_any_order: bool) -> bool:
+def _lists_columns(words: list[Quantity], width: int, ordered: set[int], *, in_any_order: bool) -> bool:
     """Whether words name a frequency and other quantities, in another order than a table without a heading has."""
     order = list(dict.fromkeys(q.role for q in words if q.role))
     units = [q for q in words if q.has_unit]
     if Role.FREQUENCY not in order or all(q.is_only_unit for q in words):
         return False
+    start = [q.role for q in words if q.role or not (q.is_only_unit or LEADING.fullmatch(q.name) or q.name in _JOINS)]
+    if [role for role, _ in groupby(start)][:2] == [Role.FREQUENCY, Role.OTHER]:
+        return True
     is_phrase = any(_PROSE.fullmatch(q.name) or q.name.endswith(":") for q in words)
     ends_in_frequency = len(words) > 2 and words[-1].role is Role.FREQUENCY and any(q.hertz for q in units)
     if len(units) < 2 and (is_phrase or not (ends_in_frequency or {Role.OTHER, Role.COUNTER} & set(order))):
         return False
-    return in_any_order or order[:2] != [Role.FREQUENCY, Role.LEVEL] or sum(q.is_decibels for q in units) > 1
+    if in_any_order or (order[0] is not Role.FREQUENCY and ordered != {0}):
+        return True
+    after = order[order.index(Role.FREQUENCY) + 1 :]
+    return width > 2 and (Role.LEVEL in after[1:] or sum(q.is_decibels for q in units) > 1)

@@ -13,22 +13,34 @@ _LONGEST = 2**16
 _MARK = re.compile(
     r"(?i)(?:[#*%!/]++|;++)? *+(?:(?:data )?(?:columns?|fields|format|data|header|variables|units?) *+[:=] *+)?"
 )
+_SPELLED_TAB = re.compile(r"(?i)<tab>|\\t")
 _WORD = re.compile(rf"(?:{BRACKETS}|\S)(?:{BRACKETS}|[^\s(\[])*+")
 _ENCLOSED = re.compile(rf'{BRACKETS}|"[^"]*+"')
 _ENCLOSED_OR_BARRED = re.compile(rf"{_ENCLOSED.pattern}|\|[^|\s]{{1,12}}\|")
-_LEADING = re.compile(r"(?i)cent(?:er|re)|mid|nominal|lower|upper|sound|group|unwrapped|octave|third|1/\d+")
+LEADING = re.compile(r"(?i)cent(?:er|re)|mid|nominal|lower|upper|sound|group|unwrapped|octave|third|1/\d+")
 """Words that come before the noun of a name."""
 _JOINING = re.compile(r"(?i)in|of|/")
 
 
 def words_of(text: str) -> list[str]:
     """The first words of a line. Text in brackets is one."""
-    return _WORD.findall(respelled(text[:_LONGEST]))[:MOST_WORDS]
+    return _WORD.findall(respelled(_SPELLED_TAB.sub(" ", text[:_LONGEST])))[:MOST_WORDS]
+
+
+def unmarked(line: Line) -> str:
+    """The text of a line, without the mark of a comment."""
+    return _MARK.sub("", line.text, count=1) if line.is_comment else line.text
+
+
+def is_separated(line: Line) -> bool:
+    """Whether more than a space stands between names, so that each may have any number of words."""
+    text = _SPELLED_TAB.sub("\t", re.sub(BRACKETS, "", unmarked(line)[:_LONGEST]))
+    return re.search(r'[\t;|,]|" +"|  ', text.strip()) is not None
 
 
 def splits_of(line: Line, separator: str) -> list[list[str]]:
     """The ways to cut a line or a comment into names, the likeliest first."""
-    text = re.sub(r"(?i)<tab>|\\t", "\t", line.text[:_LONGEST])
+    text = _SPELLED_TAB.sub("\t", line.text[:_LONGEST])
     if line.is_comment and not text.startswith(separator):  # Or else its first cell is empty.
         text = _MARK.sub("", text, count=1)
     hidden = (_ENCLOSED if separator == "|" else _ENCLOSED_OR_BARRED).sub(lambda found: "_" * len(found[0]), text)
@@ -41,7 +53,12 @@ def splits_of(line: Line, separator: str) -> list[list[str]]:
         return [trimmed(split(Line(line.number, text), " "))]
     gaps = (r" {2,}(?![ (\[])", " {2,}") if "  " in text.strip() else ()
     words = words_of(text)
-    return [*(re.split(gap, text.strip()) for gap in gaps), _grouped(words, True), _grouped(words, False)]
+    return [
+        *(re.split(gap, text.strip()) for gap in gaps),
+        _grouped(words, True),
+        _grouped(words, False),
+        *[words] * (separator != " "),
+    ]
 
 
 def _grouped(words: list[str], by_role: bool) -> list[str]:
@@ -64,10 +81,10 @@ def _continues(name: str, previous: str, word: str, by_role: bool) -> bool:
     if new.is_only_unit and new.has_unit:
         owners = (Role.LEVEL, Role.OTHER) if new.unit else (new.role, Role.COUNTER if new.hertz else None)
         return last.role is None or last.role in owners
-    if _LEADING.fullmatch(previous):
+    if LEADING.fullmatch(previous):
         return by_role or new.role is not None
     if not by_role:
         return False
-    if _LEADING.fullmatch(word):
+    if LEADING.fullmatch(word):
         return last.role is None or previous.lower() == "band"
     return last.role in (None, new.role) or (new.role is None and not new.has_unit and last.role is Role.LEVEL)

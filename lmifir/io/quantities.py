@@ -17,7 +17,8 @@ class Role(Enum):
 
 BRACKETS = r"\([^()]*+(?:\([^()]*+\)[^()]*+)?\)|\[[^\[\]]*+\]|\{[^{}]*+\}|<[^<>]*+>"
 
-_NEVER_A_LEVEL = r"phases?|fase|phi|arg|coh\w*|delay|gd|(?:re|im)(?:s\d\d)?|real|imag|imaginary"
+COHERENCE = r"coh(?:[eé]r\w*|\d*)|koh[aäe]+r\w*|coerenza|msc|cxy"
+_NEVER_A_LEVEL = rf"phases?|fase|phi|arg|{COHERENCE}|delay|gd|(?:re|im)(?:s\d\d)?|real|imag|imaginary"
 _ROLES = {
     Role.FREQUENCY: r"f|omega|rpm|fr[eé]?qs?|fr[eé]k?[cqv]?[uw]?[eê]n\w*|частота|频率|周波数",
     Role.LEVEL: r"levels?|spl|gain|mag|magnitude|amp|ampl|amplitude|response|raw|power|pressure|limit|pegel|s\d\d",
@@ -38,7 +39,8 @@ _OTHER_UNIT = re.compile(
 )
 _REMARK = re.compile(
     r"[lr]|left|right|avg|average|mean|smoothed|measured|target|normali[sz]ed|rel|relative|\d+\w?|"
-    r"(?:ch|channel|mic)\d*|oct|octave|axis|on|off|of|the|in|at|ear|cent(?:er|re)|mid|nominal|exact|weighted"
+    r"(?:ch|channel|mic)\d*|oct|octave|axis|on|off|of|the|in|at|ear|cent(?:er|re)|mid|nominal|exact|"
+    r"\w{3,}ed|[a-z]{2,}\d{2,}\w?|umik|room|anechoic|woofer|tweeter|front|rear|before|after"
 )
 """Words in brackets that are no unit."""
 _SIDE = re.compile(r"low(?:er)?|upper|high(?:er)?|min|max|edge|(?:band)?width|[rv]?bw|resolution|step|start|stop|rate")
@@ -46,7 +48,7 @@ _SCALED = re.compile(
     r"(?i)(?<![a-z])log|\bln\b|\^|\de\+?\d|[x*/\xd7] ?10|10+ ?[x*\xd7]|thousand|million|norm|nyq|"
     r"\bpi\b|π|(?:omega|angular)(?!.*radps)|/ ?fs\b|rpm|bark|\bmel\b"
 )
-_MEASURE = r"[-+]?\.?\d[\d.,]*+ ?(?:deg\w*|°|%|[mμu]?(?:V\w*|Pa|W|s)|[Oo]hms?|Ω"
+_MEASURE = r"[-+]?\.?\d[\d.,]*+ ?(?:deg\w*|°|%|[mμu]?(?:V\w*+(?:/Pa)?|Pa|W|s)|(?i:ohm|volt|watt|pascal)s?|Ω"
 _RESPELLINGS = [
     *(("Гц", "Hz"), ("кHz", "kHz"), ("\u041cHz", "MHz"), ("ГHz", "GHz"), ("дБ", "dB")),
     (r"(?i)(?<![a-z])(kilo|mega|giga|tera|milli|micro|[kmg])[ -](?=hz|hertz)", r"\1"),
@@ -54,6 +56,11 @@ _RESPELLINGS = [
     (r"(?i)\b(kilo|mega)cycles\b", r"\1Hz"),
     (r"(?i)(?<![a-z])rad(?:ians?)?(?: ?/ ?|[ _]per[ _]|_)s(?:ec(?:ond)?)?\b", "radps"),
     (r"(?<=[(\[])(?:1/s|s\^?-1)(?=[)\]])", "Hz"),
+    # Names of curves, which hold no unit and no other quantity.
+    (r"\bPA(?= [^\W\d])|(?i:\bsample)(?=[ _]?(?:\d+|[A-Z])\b(?! ?[(\[]))", "curve"),
+    (r"(?i)\b(?:min(?:imum)?|lin(?:ear)?|zero)[ _-]phase(?=[ \w]*+[(\[]dB)", "curve"),
+    (r"(?i)\b(?:(?:angle|azimuth) -?(?:0|\d{2,})\b|time[ -]\w{3,}ed\b|current(?= (?:eq|curve|setting)))", "curve"),
+    (r"(?i)(?<![\w.])[12]0 ?\*? ?log_?10", "dB "),
     # A reference or a condition, such as `re 20 uPa`, `at 1 kHz` or `(30 deg)`, whose unit is not the column's.
     (rf"(?<=[\w ])\bre\.? ?{_MEASURE})(?!\w)|[(\[]{_MEASURE})[)\]]", ""),
     (rf"(?:\bat |@ ?)?(?<![\w.(\[^/*])(?<!in )(?<![/*x] ){_MEASURE}|[kKMG]?Hz|dB\w*)(?!\w)", ""),
@@ -94,7 +101,7 @@ def respelled(text: str) -> str:
 @lru_cache(maxsize=1024)
 def quantity_of(name: str) -> Quantity:
     """What a name says."""
-    text = respelled(name[:200])
+    text = respelled(name[:1000])
     outside = re.sub(BRACKETS, " ", text)
     labels = [found[1:-1].strip() for found in re.findall(BRACKETS, text)]
     labels += re.findall(r"(?:(?<!\d)/|\bin )\s*+(\S.*)", outside)
@@ -110,7 +117,8 @@ def quantity_of(name: str) -> Quantity:
     role = _role_of(nouns, is_decibels=is_decibels, is_hertz=bool(sizes) and not unit)
     hertz = None if not sizes else min(sizes) if len(sizes) == 1 else math.nan
     if role is Role.FREQUENCY:
-        is_mixed = any(len(parts) > 1 and any(map(_hertz, parts)) for parts in map(_words, labels))
+        phrases = [_words(phrase) for label in labels for phrase in label.split(", ")]
+        is_mixed = any(len(parts) > 1 and any(map(_hertz, parts)) for parts in phrases)
         hertz = math.nan if _SCALED.search(text) or unit or is_mixed or (unknown and not sizes) else hertz
     is_only_unit = all(_is_unit(word) or word in ("SPL", "FS", unit) for word in _words(outside))
     is_side = any(_SIDE.fullmatch(word.lower()) for word in words)
@@ -150,6 +158,11 @@ def _role(word: str) -> Role | None:
 
 def _is_unit(word: str) -> bool:
     return _hertz(word) is not None or any(unit.fullmatch(word.lower()) for unit in (_DECIBELS, _OTHER_UNIT))
+
+
+def is_remark(name: str) -> bool:
+    """Whether a name starts as that of a channel or a curve does, such as `Left ear`."""
+    return any(_REMARK.fullmatch(word.lower()) for word in _words(name)[:1] if word.isalpha() and word[-2:] != "ed")
 
 
 def _is_known(word: str) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 from lmifir._types import Floats
 from lmifir.capacity import MAX_CURVE_POINTS, MAX_LEVEL_DB
 from lmifir.errors import SpecError
-from lmifir.io import rew, touchstone
+from lmifir.io import graphic_eq, rew, touchstone
 from lmifir.io.cells import decimal_mark, has_number, is_number, number, shown
 from lmifir.io.headings import check_titles, names_of
 from lmifir.io.impulse import magnitude_db
@@ -36,10 +36,10 @@ def read_response(
     Parameters
     ----------
     path : str or path
-        A table (Room EQ Wizard text, .frd, AutoEq CSV, a microphone calibration, any two columns), a
-        Touchstone file, or an impulse response (WAV, Room EQ Wizard text). The last gives 4000 points from 2 Hz to
-        exactly half its sample rate,
-        each the mean power around it wherever the spectrum has more detail than the points.
+        A table (Room EQ Wizard text, .frd, AutoEq CSV, a microphone calibration, any two columns), a `GraphicEQ:`
+        line, a Touchstone file, or an impulse response (WAV, Room EQ Wizard text). The last gives 4000 points from
+        2 Hz to exactly half its sample rate, each the mean power around it wherever the spectrum has more detail
+        than the points.
     column : str or int, optional
         The level's name, or its position counting from 0. By default `raw`, or the only level column.
         For Touchstone a parameter such as "S21", which is the default of two ports.
@@ -75,10 +75,20 @@ def read_response(
             frequencies, levels, name = touchstone.decode(suffix, text, column)
             frequencies, levels = frequencies[frequencies != 0], levels[frequencies != 0]
             reading = f"the magnitude of {name} was read as the level in dB, over frequency in Hz"
+        elif graphic_eq.is_graphic_eq(text):
+            frequencies, levels, reading = _from_graphic_eq(text, column)
         else:
             frequencies, levels, reading = _from_table(text, column, has_phase=suffix != ".csv")
         curve = Curve(frequencies.tolist(), levels.tolist(), axis="log", name=Path(path).name, reading=reading)
         return curve if smoothing is None else smooth(curve, smoothing)
+
+
+def _from_graphic_eq(text: str, column: object) -> tuple[Floats, Floats, str]:
+    if column is not None:
+        raise SpecError("a GraphicEQ line has one curve: leave out column")
+    rows, preamp_db = graphic_eq.decode(_SPACE_BEFORE_UNIT.sub(r"\1", text))
+    frequencies, levels = _ascending(_points(rows, 1))
+    return frequencies, levels + preamp_db, f"its Preamp of {preamp_db:g} dB was added" if preamp_db else ""
 
 
 def _from_table(text: str, column: object, *, has_phase: bool) -> tuple[Floats, Floats, str]:
@@ -89,11 +99,16 @@ def _from_table(text: str, column: object, *, has_phase: bool) -> tuple[Floats, 
     if len(table.rows) > MAX_CURVE_POINTS:
         raise SpecError(f"it has {len(table.rows)} rows and the limit is {MAX_CURVE_POINTS}: thin it")
     first = trimmed(table.rows[0].cells)
-    steps = [_steps(table.rows, at) for at in range(min(len(first), _MOST_COLUMNS))]
+    stride = len(table.rows) // _ENOUGH_ROWS + 1
+    samples = [_numbers(table.rows[::stride], at) for at in range(min(len(first), _MOST_COLUMNS))]
+    with np.errstate(all="ignore"):
+        steps = [np.diff(values) / stride if len(values) > 1 else np.array([np.nan]) for values in samples]
+    signed = {at for at, values in enumerate(samples) if (values < 0).any()}
+    ordered = {at for at, step in enumerate(steps) if not ((step < 0).any() and (step > 0).any())} - signed
     counters = {at for at, step in enumerate(steps) if (step == 1).all()}
     has_index = len(first) > 2 and 0 in counters and first[0] in ("0", "1") and any((s > 0).all() for s in steps[1:])
-    names = names_of(table, text, has_index=has_index)
-    _check_width(table, names, has_index, could_shift=any(abs(np.sign(s).sum()) == len(s) for s in steps[1:2]))
+    names = names_of(table, text, ordered, has_index=has_index)
+    _check_width(table, names, has_index, could_shift=1 in ordered and bool((abs(steps[1]) > 0).all()))
     rows = rectangular(table.rows, len(names))
     filled = [at for at in range(len(rows[0].cells)) if any(row.cells[at] for row in rows)]
     if not filled:
@@ -107,20 +122,17 @@ def _from_table(text: str, column: object, *, has_phase: bool) -> tuple[Floats, 
         at: q for at, q in found.items() if at in numeric or not names or len(numeric) < 2 or q.role is Role.FREQUENCY
     }
     frequencies = frequency_columns(columns, counters)
-    y = level_column(columns, frequencies, column, has_phase=has_phase)
+    y = level_column(columns, frequencies, column, signed, has_phase=has_phase)
     x = frequency_of(y, frequencies, columns)
-    check_titles(table, text, columns[x], columns[y], names)
     points = _points([Row(line, [cells[x], cells[y]]) for line, cells in rows], columns[x].hertz or 1)
+    check_titles(table, text, columns[x], columns[y], names, [level for _, _, level in points])
     return *_ascending(points), reading_of(columns, x, y, cells_have_units=rows[0].cells[x].lower().endswith("hz"))
 
 
-def _steps(rows: list[Row], at: int) -> Floats:
-    """The rise a row in one column, between rows spread over the table. NaN where there are no two numbers."""
-    stride = len(rows) // _ENOUGH_ROWS + 1
-    cells = ["".join(row.cells[at : at + 1]) for row in rows[::stride]]
-    values = [float(re.sub("[dD]", "e", cell.replace(",", "."))) if is_number(cell) else np.nan for cell in cells]
-    with np.errstate(all="ignore"):
-        return np.diff(values) / stride if len(values) > 1 else np.array([np.nan])
+def _numbers(rows: list[Row], at: int) -> Floats:
+    """The values of one column. NaN where a cell is no plain number."""
+    cells = ["".join(row.cells[at : at + 1]) for row in rows]
+    return np.array([float(re.sub("[dD]", "e", x.replace(",", "."))) if is_number(x) else np.nan for x in cells])
 
 
 def _check_width(table: Table, names: list[str], has_index: bool, *, could_shift: bool) -> None:

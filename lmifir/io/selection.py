@@ -12,6 +12,9 @@ Columns = dict[int, Quantity]
 """Those that hold numbers, by position. One without a name has an empty one."""
 
 _UNITS = {1e-6: "µHz", 1e-3: "mHz", 1: "Hz", 1e3: "kHz", 1e6: "MHz", 1e9: "GHz", 1e12: "THz", 1 / math.tau: "rad/s"}
+_LIKE_A_UNIT = re.compile(r"^.{1,3}$|[/^]|unit|a\.u|[a-z]s$")
+_LABEL = re.compile(r"^[A-Z]$|\d$|(?i:^no[ _])")
+"""Of a curve, although its noun is that of a counter: `Point 2`, `#1`, `No EQ`."""
 
 
 def frequency_columns(columns: Columns, counters: set[int]) -> list[int]:
@@ -32,8 +35,11 @@ def frequency_columns(columns: Columns, counters: set[int]) -> list[int]:
     raise SpecError("no column is a frequency: name one 'Frequency (Hz)'")
 
 
-def level_column(columns: Columns, frequencies: list[int], column: object, *, has_phase: bool) -> int:
-    """The level. With `has_phase`, the last of three unnamed columns is a phase."""
+def level_column(columns: Columns, frequencies: list[int], column: object, signed: set[int], *, has_phase: bool) -> int:
+    """The level. With `has_phase`, the last of three unnamed columns is a phase.
+
+    The `signed` columns have negative values, which no linear magnitude has.
+    """
     others = {at: q for at, q in columns.items() if at not in frequencies}
     if not others:
         raise SpecError("it has one column: a response needs a frequency and a level in dB on each row")
@@ -45,6 +51,7 @@ def level_column(columns: Columns, frequencies: list[int], column: object, *, ha
         unnamed = [at for at, q in others.items() if not q.name and at > frequencies[0]]
         found = _named(labels, "raw") or [at for at in levels if not _other_unit(others[at])] or levels or unnamed
         found = found or [at for at, q in others.items() if q.role is Role.OTHER][:1]
+        found = found or [at for at in others if at > frequencies[0] and _LABEL.search(others[at].name)]
     else:
         found = list(others)[:1] if has_phase and len(others) == 2 else list(others)
     if len(found) != 1:
@@ -57,7 +64,8 @@ def level_column(columns: Columns, frequencies: list[int], column: object, *, ha
         raise SpecError(f"column {shown(level.name)} is not in dB but in {shown(unit)}: convert it, and name it so")
     if level.role in (Role.OTHER, Role.FREQUENCY):
         raise SpecError(f"column {shown(level.name)} is no level in dB: export the level")
-    if level.unknown and not level.is_decibels and column is None:
+    is_remark = found[0] in signed and not _LIKE_A_UNIT.search(level.unknown)
+    if level.unknown and not (level.is_decibels or is_remark) and column is None:
         raise SpecError(
             f"column {shown(level.name)} is not in dB if {shown(level.unknown)} is its unit: "
             "convert it, or if it is in dB, choose it with column"

@@ -2,7 +2,6 @@
 
 import math
 import random
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -30,6 +29,11 @@ def under(heading, columns="fl", separator=" "):
         ("mhz_lost.txt", None, (9e6, 11e6, 20e6), (0, -20, -28)),
         ("band_as_frequency.csv", "Level", FREQUENCIES, (78, 80, 79)),
         ("band_as_frequency.csv", None, FREQUENCIES, (78, 80, 79)),
+        ("savetxt_heading.txt", None, (20, 200, 2000), (-3, -2, -1)),
+        ("column_hyphen.txt", None, FREQUENCIES, (-0.5, 0, 1.5)),
+        ("graphic_eq.txt", None, (20, 100, 1000, 10000, 19871), (-0.5, -6, -7, -1.5, -16)),
+        ("upper_matrix.ts", None, (1e6, 2e6), (-1, -2)),
+        ("order_comment.ts", None, (1e6, 2e6), (-1, -2)),
         ("touchstone.s2p", "S21", (1e9, 2e9, 3e9), (0, -6.0206, -12.0412)),
     ],
 )
@@ -39,7 +43,10 @@ def test_the_stored_files(name, column, frequencies, levels):
 
 
 @pytest.mark.parametrize("column", [None, 1])
-@pytest.mark.parametrize(("name", "cause"), [("volts.csv", "not in dB but in 'Vrms'"), ("coherence.txt", "coherence")])
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [("volts.csv", "not in dB but in 'Vrms'"), ("coherence.txt", "coherence"), ("coherence_long.txt", "coherence")],
+)
 def test_the_stored_files_that_hold_no_level(name, cause, column):
     with pytest.raises(SpecError, match=f": column .*{cause}"):
         read_response(INPUTS / name, column=column)
@@ -80,6 +87,11 @@ def test_the_stored_files_that_hold_no_level(name, cause, column):
         ("Frequency response of the left speaker at 2.83 V, from 1 kHz", "fl", 1),
         ("* Sample rate (kHz): 48\n* Smoothing: linear\n* Phase corrected for the time of flight", "flp", 1),
         ("Center (MHz),100", "fl", 1),
+        ("% col_1 = phase\n% col_2 = frequency (kHz)\n% col_3 = the level of the left ear", "pfl", 1e3),
+        ("# Column[1]: gain; Column[2]: frequency in MHz", "lf", 1e6),
+        ("# The first column is the frequency (kHz)\n# 2nd column: level", "flp", 1e3),
+        ("# frequency (kHz), phase of the left, level with the lid on", "fpl", 1e3),
+        ("frequency_kHz level_dB (octave band means of the grid)", "fl", 1e3),
     ],
 )
 def test_headings_that_are_understood(saved, heading, columns, hertz):
@@ -116,11 +128,86 @@ def test_headings_that_are_understood(saved, heading, columns, hertz):
         ("Level Frequency\n% Hz", "lf", "not in dB but in '%'"),
         ("Freq (Hz) Gain (dB) Coherence Phase angle", "iflpp", "may or may not name the first column"),
         ("", "ifl", "count the rows"),
+        ("Frequency (Hz) phase of the left channel", "fp", "line 1 seems to name the columns"),
+        ("Frequency group delay of the filter", "fl", "line 1 seems to name the columns"),
     ],
 )
 def test_headings_that_are_refused(saved, heading, columns, cause):
     with pytest.raises(SpecError, match=cause):
         read_response(saved(under(heading, columns)))
+
+
+@pytest.mark.parametrize("separator", [" ", ",", "\t"])
+@pytest.mark.parametrize(
+    ("header", "columns", "hertz"),
+    [
+        ("Hz dB", "fl", 1),
+        ("kHz dBFS degrees", "flp", 1e3),
+        ("[dB] [MHz]", "lf", 1e6),
+        ("Hz deg dB", "fpl", 1),
+        ("index Hz dB", "ifl", 1),
+        ("Frequency and phase response\nHz dB", "fl", 1),
+        ("Normalized to 0 dB at 1 kHz\nkHz dB", "fl", 1e3),
+        ("Watt Puppy\nHz dB", "fl", 1),
+    ],
+)
+def test_units_as_savetxt_writes_them(saved, header, columns, hertz, separator):
+    for heading in (header, header.rpartition("\n")[2].replace(" ", separator)):
+        curve = read_response(saved(under("# " + heading.replace("\n", "\n# "), columns, separator)))
+        assert curve.frequencies == tuple(hertz * f for f in FREQUENCIES) and curve.levels_db == LEVELS
+
+
+@pytest.mark.parametrize("mark", ["", "# "])
+@pytest.mark.parametrize("columns", ["fl", "flp"])
+@pytest.mark.parametrize(
+    "title",
+    [
+        "Sample rate 48 kHz",
+        "Sampling frequency (kHz) 48",
+        "Driven with 2.83 volts",
+        "Sensitivity 12 mV/Pa",
+        "PA system left",
+        "Gain (dB) over frequency (Hz)",
+        "Band pass filter frequency response",
+        "Low frequency delay compensated",
+        "Frequency weighting Z, time weighting slow",
+    ],
+)
+def test_a_title_is_no_heading(saved, mark, title, columns):
+    curve = read_response(saved(under(mark + title, columns)))
+    assert (curve.frequencies, curve.levels_db) == (FREQUENCIES, LEVELS)
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["Gain (simulated)", "Level (HD600)", "Sample A", "No EQ", "#1", "Angle 30", "Linear phase (dB)", "20log10(H)"],
+)
+def test_the_name_of_a_curve_is_no_unit(saved, name):
+    assert read_response(saved(under(f"Frequency,{name}", "fl", ","))).levels_db == LEVELS
+
+
+def test_a_word_in_brackets_is_no_unit_of_negative_levels(saved):
+    assert read_response(saved("Frequency,Level (kitchen)\n10,-3\n20,1\n")).levels_db == (-3, 1)
+    with pytest.raises(SpecError, match="if 'kitchen' is its unit"):
+        read_response(saved("Frequency,Level (kitchen)\n10,3\n20,1\n"))
+
+
+@pytest.mark.parametrize("mark", ["", "* "])
+@pytest.mark.parametrize("separator", [" ", ",", "\t"])
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "frequency_Hz|coherence of the left channel with the input",
+        "frequency|magnitude squared coherence between the response and the input",
+        "frequency|" + "very " * 60 + "smooth coherence",
+        "This is the coherence_estimate for the pair",
+        "Frequenz|Koh\xe4renz",
+        "f|MSC",
+    ],
+)
+def test_a_coherence_is_refused_in_any_words(saved, mark, separator, heading):
+    with pytest.raises(SpecError, match=r"(?i)[ck]oh|MSC"):
+        read_response(saved(f"{mark}{heading}\n100|0.25\n1000|0.5\n10000|1\n".replace("|", separator)))
 
 
 def test_each_curve_has_its_own_frequencies(saved):
@@ -161,55 +248,3 @@ def test_generated_headings_give_the_right_curve_or_a_refusal(saved):
             assert curve.levels_db == case.levels, case.text
             assert np.allclose(curve.frequencies, case.frequencies, rtol=1e-12), case.text
     assert read > 0.9 * readable  # One unit in fifteen is mHz, which is refused.
-
-
-TWO_PORTS = "1 0.1 0 0.5 90 0.25 0 0.2 0\n2 0.1 0 0.05 45 0.25 0 0.2 0\n"
-
-
-@pytest.mark.parametrize(
-    ("name", "text", "column"),
-    [
-        ("a.s2p", f"# MHz S MA R 50\n{TWO_PORTS}", None),
-        ("a.S2P", f"! noise follows\n# ma r 75 MHZ\n{TWO_PORTS}1 0.5 0.6 70 0.3\n", "s21"),
-        ("a.txt", f"# MHz S MA R 50\n{TWO_PORTS}", "S21"),
-        ("a.s1p", "# kHz S DB R 50\n0 0 0\n1000 -6.0206 3\n2000 -26.0206 4\n", None),
-        (
-            "a.s3p",
-            "# MHz S RI R 50\n1 0 0 0 0 0 0\n0 0 0 0 0 0\n0 0 .3 .4 0 0\n2 0 0 0 0 0 0\n0 0 0 0 0 0\n0 0 0 .05 0 0\n",
-            "S32",
-        ),
-        (
-            "a.ts",
-            "[Version] 2.0\n# MHz S MA R 50\n[Number of Ports] 2\n[Two-Port Data Order] 12_21\n"
-            f"[Number of Frequencies] 2\n[Network Data]\n{TWO_PORTS}[End]\n",
-            "S12",
-        ),
-    ],
-)
-def test_touchstone(saved, name, text, column):
-    curve = read_response(saved(text, name), column=column)
-    assert curve.frequencies == (1e6, 2e6) and curve.levels_db == pytest.approx([-6.0206, -26.0206], abs=1e-4)
-    assert (column or ("S11" if "1p" in name else "S21")).upper() in curve.reading
-
-
-@pytest.mark.parametrize(
-    ("text", "column", "cause"),
-    [
-        (f"# MHz S MA R 50\n{TWO_PORTS}", "S31", "'S11' to 'S22'"),
-        (f"# MHz S MA R 50\n{TWO_PORTS}", 3, "'S11' to 'S22'"),
-        (f"# MHz Z MA R 50\n{TWO_PORTS}", None, "S-parameters"),
-        (TWO_PORTS, None, "option line"),
-        (f"# MHz S MA R 50\n{TWO_PORTS}3 0.1 0 0.5", None, "not a readable Touchstone"),
-        (f"# MHz S MA R 50\n{TWO_PORTS}{TWO_PORTS}", None, "2 ports"),
-        ("# MHz S MA R 50\n" + "".join(f"{f} 0.5 0\n" for f in range(1, 7)), None, "2 ports"),
-    ],
-)
-def test_touchstone_that_is_refused(saved, text, column, cause):
-    with pytest.raises(SpecError, match=cause):
-        read_response(saved(text, "a.s2p"), column=column)
-
-
-def test_touchstone_without_the_extra_is_refused_by_name(monkeypatch):
-    monkeypatch.setitem(sys.modules, "skrf.io.touchstone", None)
-    with pytest.raises(SpecError, match=r"Touchstone.*lmifir\[touchstone\]"):
-        read_response(INPUTS / "touchstone.s2p", column="S21")

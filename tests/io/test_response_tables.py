@@ -100,3 +100,31 @@ def test_columns(saved):
 def test_a_table_that_is_no_response(saved, text, message):
     with pytest.raises(SpecError, match=message):
         read_response(saved(text, "file.csv"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "GraphicEQ: 20.5 -1.25; 1000 0; 12500 3.5",
+        "# AutoEq\nDevice: all\nFilter 1: OFF PK\ngraphiceq:20,5 -1,25;1000\t0;\n12500 3,5;\n",
+        "Preamp: -6 dB\nGraphicEQ: 20.5 4.75; 1000 6; 12500 9.5\n",
+    ],
+)
+def test_a_graphic_equalizer(saved, text):
+    curve = read_response(saved(text))
+    assert curve == EXPECTED and ("Preamp of -6 dB" in curve.reading) == ("Preamp" in text)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("GraphicEQ: 20 1; 30; 40 2", "line 1: '30' is not a frequency and a level"),
+        ("GraphicEQ: 20 1; 30 2 40 2", "line 1: '30 2 40 2'"),
+        ("GraphicEQ:", "fewer than two"),
+        ("GraphicEQ: 20 1; 30 2\nGraphicEQ: 40 1; 50 2", "line 2 is another filter"),
+        ("Filter 1: ON PK Fc 50 Hz Gain -3 dB Q 2\nGraphicEQ: 20 1; 30 2", "line 1 is another filter"),
+    ],
+)
+def test_a_graphic_equalizer_that_is_refused(saved, text, message):
+    with pytest.raises(SpecError, match=message):
+        read_response(saved(text))
