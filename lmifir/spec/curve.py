@@ -43,6 +43,10 @@ class Curve:
     axis: str = "linear"
     name: str = field(default="", compare=False)
     reading: str = field(default="", compare=False)
+    _departure: tuple[float, float] = field(default=(0.0, 0.0), compare=False, init=False)
+    """If it stands for a function: the most decibels by which that was found off it, and where."""
+    _had_phase: bool = field(default=False, compare=False, init=False)
+    """Whether its file holds a phase too."""
 
     def __post_init__(self) -> None:
         what = f"curve {self.name!r}" if self.name else "a curve"

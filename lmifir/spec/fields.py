@@ -12,12 +12,13 @@ from lmifir._types import Band
 from lmifir.capacity import MAX_BANDS, MAX_LEVEL_DB
 from lmifir.errors import SpecError
 from lmifir.spec.curve import Curve
+from lmifir.spec.tabulation import refined
 
 Level: TypeAlias = float | Curve
 LevelLike: TypeAlias = float | Curve | Sequence[Sequence[float]] | Callable[[Any], Any]
 
 TABULATED_POINTS = 1025
-"""Points at which a function is read: a 60 dB parabola is then followed to 0.0001 dB."""
+"""Points in each band at which a function is first read: a 60 dB parabola is then followed to 0.0001 dB."""
 TABULATED_NAME = "tabulated function"
 
 
@@ -110,8 +111,8 @@ def interval(key: str, value: object) -> Band:
     return low, high
 
 
-def level(key: str, value: object, axis: str, bands: Sequence[Band]) -> Level:
-    """A number, or a curve that covers `bands`."""
+def level(key: str, value: object, axis: str, bands: Sequence[Band], *, skips_nulls: bool = False) -> Level:
+    """A number, or a curve that covers `bands`. `skips_nulls` is as in `refined`."""
     if isinstance(value, numbers.Number):
         return decibels(key, value)
     if isinstance(value, str):
@@ -119,7 +120,7 @@ def level(key: str, value: object, axis: str, bands: Sequence[Band]) -> Level:
     if isinstance(value, Curve):
         curve = value
     elif callable(value):
-        return _tabulate(key, value, axis, bands)
+        return _tabulate(key, value, axis, bands, skips_nulls)
     else:
         curve = from_points(key, value, axis)
     first, last = curve.frequencies[0], curve.frequencies[-1]
@@ -133,10 +134,10 @@ def level(key: str, value: object, axis: str, bands: Sequence[Band]) -> Level:
     return curve
 
 
-def responses(value: object, axis: str, bands: Sequence[Band]) -> tuple[Level, ...]:
-    """Systems in series with the filter, each a level that covers `bands`."""
+def responses(value: object, axis: str, bands: Sequence[Band], *, has_floor: bool) -> tuple[Level, ...]:
+    """Systems in series with the filter, each a level that covers `bands`. A floor bounds the two from below."""
     given = items("responses", value, '["left.txt", "right.txt"]')
-    return tuple(level("responses", response, axis, bands) for response in given)
+    return tuple(level("responses", response, axis, bands, skips_nulls=not has_floor) for response in given)
 
 
 def from_points(key: str, points: Any, axis: str, name: str = "") -> Curve:
@@ -154,10 +155,12 @@ def from_points(key: str, points: Any, axis: str, name: str = "") -> Curve:
         raise SpecError(f"{key}: {error}") from None
 
 
-def _tabulate(key: str, function: Callable[[Any], Any], axis: str, bands: Sequence[Band]) -> Level:
+def _tabulate(key: str, function: Callable[[Any], Any], axis: str, bands: Sequence[Band], skips_nulls: bool) -> Level:
     if axis == "log" and min(band[0] for band in bands) <= 0:
         raise SpecError(f'{key} is a function on axis = "log", so its bands must start above 0')
     spaced = np.geomspace if axis == "log" else np.linspace
     grid = np.unique(np.concatenate([spaced(*band, TABULATED_POINTS).clip(*band) for band in bands]))
     points = [(f, decibels(f"{key}({f:g})", np.asarray(function(f)).item())) for f in grid]
-    return points[0][1] if len(points) == 1 else from_points(key, points, axis, TABULATED_NAME)
+    if len(points) == 1:
+        return points[0][1]
+    return refined(from_points(key, points, axis, TABULATED_NAME), function, bands, skips_nulls=skips_nulls)

@@ -115,7 +115,7 @@ class Minimize:
         capped = tuple(fields.interval("capped", band) for band in fields.items("capped", self.capped, "[[low, high]]"))
         covered = [*self.bands, *capped] or [(1.0, 1.0)]
         store(self, capped=capped, target_db=fields.level("target_db", self.target_db, self.axis, covered))
-        store(self, responses=fields.responses(self.responses, self.axis, covered))
+        store(self, responses=fields.responses(self.responses, self.axis, covered, has_floor=self.kind in FIT_KINDS))
         if self.gain_db is not None:
             limits = fields.interval("gain_db", self.gain_db)
             store(self, gain_db=tuple(fields.decibels("gain_db", limit) for limit in limits))

@@ -30,7 +30,8 @@ class Mask:
     band : (float, float)
         Both edges belong to the band, and they may be equal.
     min_db, max_db : float, points, Curve or function, optional
-        A function of frequency is replaced by a table of 1025 points; what is proven is the table.
+        A function of frequency is replaced by a table that follows it to 0.001 dB where it can. What is proven
+        is the table.
     axis : {"linear", "log"}
         The axis over which points are joined.
     responses : sequence of levels
@@ -51,7 +52,7 @@ class Mask:
         for key in ("min_db", "max_db"):
             if (value := getattr(self, key)) is not None:
                 store(self, **{key: fields.level(key, value, self.axis, [band])})
-        store(self, responses=fields.responses(self.responses, self.axis, [band]))
+        store(self, responses=fields.responses(self.responses, self.axis, [band], has_floor=self.min_db is not None))
         if isinstance(self.min_db, float) and isinstance(self.max_db, float) and self.min_db > self.max_db:
             raise SpecError(
                 f"min_db = {self.min_db:g} is above max_db = {self.max_db:g} on {fields.span(band)}: swap them"
