@@ -8,7 +8,7 @@ import numpy as np
 from lmifir._types import Taps
 from lmifir.proof.masks import Examination
 from lmifir.spec import Spec
-from lmifir.spec.limits import mask_limits, objective_limits
+from lmifir.spec.limits import mask_limits, objective_limits, slope_limits
 from lmifir.spec.minimize import DESIRED_KINDS
 from lmifir.spec.model import whole_range
 from lmifir.tapclass import TapClass
@@ -16,6 +16,8 @@ from lmifir.words.samples import Samples, sizes_of
 
 _CLEARANCE_DB = 1e-6
 """How far a gain that a mask holds back stays inside it."""
+_MOST_LOWERED_DB, _SLOPE_STEP_DB = 200.0, 0.01
+"""How far, and how finely, a gain is sought that meets a slope limit: fifteen proofs at most."""
 
 
 def examined(taps: Taps, spec: Spec, free_gain: bool) -> tuple[Examination, float]:
@@ -27,7 +29,33 @@ def examined(taps: Taps, spec: Spec, free_gain: bool) -> tuple[Examination, floa
         return Examination(taps, spec, 1 / held), -20 * math.log10(held)
     has_desired = spec.minimize is not None and spec.minimize.kind in DESIRED_KINDS
     gain_db = _fitting_gain_db(taps, examination, spec) if has_desired else _centring_gain_db(examination, spec)
+    if spec.free_gain:
+        gain_db = _allowed_gain_db(gain_db, taps, examination, spec)
     return Examination(taps, spec, 10 ** (gain_db / 20)), gain_db
+
+
+def _allowed_gain_db(wanted_db: float, taps: Taps, examination: Examination, spec: Spec) -> float:
+    """The nearest gain that meets the spec, if there is one. A spec with `free_gain` is met at any gain."""
+    below, above = examination.room_db(mask_limits(spec))
+    if below + above <= 2 * _CLEARANCE_DB:
+        return wanted_db
+    lowest_db = _CLEARANCE_DB - below
+    gain_db = min(max(wanted_db, lowest_db), above - _CLEARANCE_DB)
+    slopes = {limit.label for limit in slope_limits(spec) if limit.kind == "gain"}
+
+    def is_too_steep(db: float) -> bool:
+        return any(
+            x.name in slopes and not x.passed for x in Examination(taps, spec, 10 ** (db / 20)).findings().limits
+        )
+
+    # A limit on the slope of the gain is one more ceiling on the gain, of which only verdicts are known.
+    low = max(lowest_db, gain_db - _MOST_LOWERED_DB)
+    if not slopes or not is_too_steep(gain_db) or is_too_steep(low):
+        return gain_db
+    while gain_db - low > _SLOPE_STEP_DB:
+        middle = (low + gain_db) / 2
+        low, gain_db = (low, middle) if is_too_steep(middle) else (middle, gain_db)
+    return low
 
 
 def _nyquist_level(taps: Taps, spec: Spec, every: int) -> float:

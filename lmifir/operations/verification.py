@@ -21,7 +21,7 @@ from lmifir.quantize import ROUNDED_TO_FLOAT64, check_bits, nearest_taps, quanti
 from lmifir.results.remarks import notes_about, warnings_about
 from lmifir.results.types import Design, Verification
 from lmifir.spec import Spec, fields
-from lmifir.spec.classes import class_name, is_complex, length_of
+from lmifir.spec.classes import allows_length, class_name, is_complex, length_of, lengths_text
 from lmifir.spec.limits import mask_limits, masks_of
 from lmifir.spec.model import require_spec, with_length
 from lmifir.tapclass import TapClass
@@ -45,10 +45,11 @@ def verify(
     taps : array_like
         One dimension, real or complex.
     spec : Spec
-        Its `numtaps`, `polarity`, `bits` and `dc_gain` do not enter the verdict, nor does the symmetry of real
-        linear-phase taps; a mismatch gets a note.
+        Its `numtaps`, `lengths`, `polarity`, `bits` and `dc_gain` do not enter the verdict, nor does the symmetry of
+        real linear-phase taps; a mismatch gets a note.
     free_gain : bool
-        First apply the overall gain that leaves equal room above and below. The spec's `free_gain` does so too.
+        First apply the overall gain that leaves equal room above and below. The spec's `free_gain` does so too,
+        and like `design` it takes any other gain that is needed to pass.
     bits : int, optional
         First round the taps to signed fixed-point words of this length.
     fewest_bits : bool
@@ -104,6 +105,8 @@ def _as_taps(taps: ArrayLike) -> tuple[Taps, bool]:
 def _mismatches(taps: Taps, spec: Spec) -> Iterator[str]:
     if length_of(spec) not in (None, len(taps)):
         yield f"the spec asks for {length_of(spec)} taps, and these are {len(taps)}"
+    elif spec.lengths and not allows_length(dataclasses.replace(spec, nyquist=None), len(taps)):
+        yield f"the spec asks for a filter{lengths_text(spec)}, and these are {len(taps)} taps"
     if not is_mirrored(taps, spec):
         symmetry = "symmetric" if spec.phase == "linear" else spec.phase
         yield f"the spec asks for {spec.phase} phase, and these taps are not exactly {symmetry}"
@@ -128,7 +131,7 @@ def _verdict(taps: Taps, spec: Spec, free_gain: bool, bits: int | None) -> Verif
     notes, warnings = notes_about(spec), warnings_about(taps * 10 ** (gain_db / 20), spec, findings, gaps)
     notes += _mismatches(taps, spec)
     is_one_sided = len({limit.side for limit in mask_limits(spec)}) == 1 and not spec.nyquist
-    if free_gain and taps.any() and findings.verdict is False and is_one_sided:
+    if free_gain and not spec.free_gain and taps.any() and findings.verdict is False and is_one_sided:
         notes.append("the mask bounds the gain from one side only, so the verdict is for this gain and no other")
     if taps.imag.any() and not is_complex(spec):
         warnings.append("the taps are complex, and only the positive frequencies of the spec's bands were checked")
@@ -168,6 +171,7 @@ def _with_optimum(result: Verification, progress: Callable[[str], None] | None) 
             if distance < 0:
                 remarks.append(f"these taps are below the optimum {_why_ahead(result, best)}")
         if best.reason:
+            result = dataclasses.replace(result, _is_proven_best=False)
             remarks.append(f"the best filter found is not proven optimal: {best.reason}")
     except (InfeasibleError, SolverError, SpecError) as error:
         remarks.append(f"there is no optimum to compare with: {error}")

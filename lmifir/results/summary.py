@@ -107,7 +107,7 @@ def of_design(design: Any, is_shortest: bool) -> str:
     return "\n".join(lines + _details(design))
 
 
-def of_verification(result: Any) -> str:
+def of_verification(result: Any, is_proven_best: bool) -> str:
     lines = [f"{result.status}: {result.numtaps} taps"]
     if result.bits is not None:
         lines[0] += f", rounded to {result.bits} bits ({result.fraction_bits} after the point)"
@@ -117,14 +117,16 @@ def of_verification(result: Any) -> str:
         lines.append(
             f"  {result.spec.minimize.kind}: at most {objective_text(result.spec, result.objective_db, at_most)} dB"
         )
+    kind = class_name(result.spec) + (" with unrounded taps" if result.spec.bits else "")
+    found = "" if is_proven_best else " that was found"
     if result.optimum_db is not None:
         lines.append(
-            f"  the optimum at this length is {result.optimum_db:.4f} dB: "
+            f"  the best {kind} of this length{found} reaches {result.optimum_db:.4f} dB: "
             f"these taps are {abs(result.distance_db):.4f} dB {'below' if result.distance_db < 0 else 'above'} it"
         )
     if result.fewest_numtaps is not None:
-        kind = "" if result.spec.array else f" {result.spec.phase}-phase"
-        lines.append(f"  the shortest{kind} filter inside this mask has {result.fewest_numtaps} taps")
+        kind += _of_lengths(result.spec)
+        lines.append(f"  the shortest {kind}{found} inside this mask has {result.fewest_numtaps} taps")
     if result.fewest_bits is not None:
         lines.append(f"  the fewest bits that pass: {result.fewest_bits}")
     if result.best_bits is not None:

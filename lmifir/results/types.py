@@ -62,7 +62,8 @@ class Design(Result):
     bound_db : float or None
         A proven lower bound for every filter of this length and phase class.
     method, solver, factorization : str
-        What ran. Linear phase has no factorization.
+        What ran. With method "auto", a fit may also name "least_squares" or "smooth_fit". Linear phase has no
+        factorization.
     edge, edge_bound : float or None
         For an edge search: the edge that is met, and one that is proven out of reach.
     gains_db : tuple of float
@@ -172,9 +173,10 @@ class Verification(Result):
     best_bits, best_fraction_bits : int or None
         The same with the best binary point, and where that lies.
     optimum_db, distance_db : float or None
-        The best objective at this length, and how far above it these taps are, if that was asked for.
+        The best objective in the spec's class at this length, and how far above it these taps are, if that was
+        asked for.
     fewest_numtaps : int or None
-        For a spec with no objective, the shortest length that meets the mask, if that was asked for.
+        For a spec with no objective, the shortest length at which its class meets the mask, if that was asked for.
     taps : ndarray
         The taps that were checked: after rounding, before `gain_db`.
     """
@@ -200,6 +202,7 @@ class Verification(Result):
     fewest_numtaps: int | None = None
     best_bits: int | None = None
     best_fraction_bits: int | None = None
+    _is_proven_best: bool = True
 
     def __bool__(self) -> bool:
         return self.passed
@@ -209,4 +212,4 @@ class Verification(Result):
         return self._fields("spec", "taps", *(("best_bits", "best_fraction_bits") if self.best_bits is None else ()))
 
     def __str__(self) -> str:
-        return summary.of_verification(self)
+        return summary.of_verification(self, self._is_proven_best)

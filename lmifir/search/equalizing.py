@@ -10,7 +10,7 @@ from lmifir.search.evidence import evidence_of
 from lmifir.search.realization import realize
 from lmifir.search.settings import GAP_DB
 from lmifir.solvers import smoothest
-from lmifir.solvers.engines import EXCHANGE, GRAM
+from lmifir.solvers.engines import EXCHANGE, GRAM, SMOOTH_FIT, Method
 from lmifir.spec.minimize import FIT_KINDS
 from lmifir.spec.model import curves_of
 
@@ -56,16 +56,16 @@ def _fit(attempt: Attempt, task: smoothest.Task, gap: float) -> Solution | None:
     return fit.solution if fit else None
 
 
-def _raise_the_bound(attempt: Attempt) -> Solution | None:
+def _raise_the_bound(attempt: Attempt) -> tuple[Solution | None, Method]:
     """By the exchange, whose bound is the sharpest, or else by a fit's own dual. Their answers are not smooth."""
     if attempt.program.is_pointwise:
         with contextlib.suppress(ArithmeticError):
             solution = EXCHANGE.solve(attempt.program, attempt.progress)
             if solution.status == "solved":
                 _weigh(attempt, solution.dual, solution.state.level)
-            return solution if solution.status in ("solved", "floor") else None
+            return (solution if solution.status in ("solved", "floor") else None), EXCHANGE
     # A sharper bound than the gap asks for leaves the rest of the gap to be spent on smoothness.
-    return _fit(attempt, "bound", max(_SHARP * attempt.gap_db, min(attempt.gap_db, GAP_DB)))
+    return _fit(attempt, "bound", max(_SHARP * attempt.gap_db, min(attempt.gap_db, GAP_DB))), SMOOTH_FIT
 
 
 def fit_smoothly(attempt: Attempt) -> None:
@@ -74,13 +74,15 @@ def fit_smoothly(attempt: Attempt) -> None:
     def closes(solution: Solution | None) -> bool:
         return solution is not None and solution.state.level - attempt.bound_db < attempt.gap_db
 
-    lowering, rough = attempt.lowering, None
+    lowering, rough, rough_method = attempt.lowering, None, SMOOTH_FIT
     smooth = _fit(attempt, "probe", attempt.gap_db) if math.isfinite(attempt.bound_db) else None
-    if not closes(smooth) and closes(rough := _raise_the_bound(attempt)):
-        smooth = _fit(attempt, "close", attempt.gap_db)
+    if not closes(smooth):
+        rough, rough_method = _raise_the_bound(attempt)
+        smooth = _fit(attempt, "close", attempt.gap_db) if closes(rough) else smooth
     best = smooth if closes(smooth) or (smooth and not closes(rough)) else rough
     if best:
-        attempt.offer(realize(lowering, attempt.program, best, EXCHANGE, lowering.numtaps, attempt.progress))
+        method = SMOOTH_FIT if best is smooth else rough_method
+        attempt.offer(realize(lowering, attempt.program, best, method, lowering.numtaps, attempt.progress))
         attempt.nearest = attempt.candidate if best is smooth and attempt.is_closed else None
 
 

@@ -106,7 +106,8 @@ def held_by_gaps(spec: Spec, candidate: Candidate) -> str:
 
 def _notes(best: Attempt, optimum: Optimum) -> list[str]:
     notes, candidate = [], optimum.candidate
-    if len(best.trials) > 1 and optimum.is_closed and (first := best.trials[0].engine) != candidate.engine:
+    if optimum.is_closed and candidate.engine in [trial.engine for trial in best.trials[1:]]:
+        first = best.trials[0].engine
         notes.append(f"method {first.method} did not close the proof, so method {candidate.engine.method} ran")
     if candidate is best.nearest:
         notes.append("of the filters within the gap, this is the nearest to the ideal in least squares")

@@ -14,7 +14,7 @@ from lmifir.search.lengths import Family
 from lmifir.search.realization import realize, solve_and_realize
 from lmifir.search.settings import DEEP_GAP_DB, GAP_DB
 from lmifir.solvers import nearest
-from lmifir.solvers.engines import EXCHANGE, engines_for
+from lmifir.solvers.engines import LEAST_SQUARES, engines_for
 from lmifir.spec.minimize import FIT_KINDS
 from lmifir.spec.model import curves_of
 
@@ -48,7 +48,8 @@ def optimum_leaves_freedom(attempt: Attempt) -> bool:
 def fit_least_squares(attempt: Attempt) -> None:
     """Take the filter that is nearest to the ideal, among those within the gap of the bound."""
     lowering, program, progress, gap = attempt.lowering, attempt.program, attempt.progress, attempt.gap_db
-    state, engine = (attempt.last.answer.state, attempt.last.engine) if attempt.trials else (program.start, EXCHANGE)
+    state = attempt.last.answer.state if attempt.trials else program.start
+    engine = attempt.last.engine if attempt.trials else LEAST_SQUARES
     attempt.fitted = attempt.bound_db, state.gains
     held = dataclasses.replace(state, level=attempt.bound_db + _HELD * gap)
     logarithmic = any(curve.axis == "log" for curve in curves_of(lowering.spec))

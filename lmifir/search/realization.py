@@ -13,7 +13,7 @@ from lmifir.program.model import Program, Solution
 from lmifir.progress import Progress
 from lmifir.proof.masks import Examination
 from lmifir.proof.report import Findings
-from lmifir.solvers.engines import Engine
+from lmifir.solvers.engines import Engine, Method
 from lmifir.spec import Spec
 
 _BACKOFFS = (1.0, 30.0, 1000.0, 30_000.0)
@@ -31,7 +31,7 @@ class Candidate:
     taps: Taps
     examination: Examination
     findings: Findings
-    engine: Engine
+    engine: Method
     factorization: str | None
     effective_numtaps: int
     """Fewer than the taps if the others are zeros."""
@@ -54,7 +54,7 @@ def leans_on_cap(program: Program, solution: Solution) -> bool:
 
 
 def realize(
-    lowering: Lowering, program: Program, solution: Solution, engine: Engine, numtaps: int, progress: Progress
+    lowering: Lowering, program: Program, solution: Solution, engine: Method, numtaps: int, progress: Progress
 ) -> Candidate | None:
     """The solution's taps, padded with zeros to `numtaps`; None unless they are proven."""
     count, gain = lowering.numtaps, 10 ** (lowering.reference_db / 20)
@@ -77,7 +77,7 @@ def _tolerance(program: Program, solution: Solution) -> Floats:
 
 
 def proven(
-    taps: Taps, spec: Spec, engine: Engine, factorization: str | None, count: int, progress: Progress
+    taps: Taps, spec: Spec, engine: Method, factorization: str | None, count: int, progress: Progress
 ) -> Candidate | None:
     """The taps as a candidate, if they are proven to meet the mask. All but `count` of them are padding."""
     if not 1e-50 < abs(taps).max() < 1e50:

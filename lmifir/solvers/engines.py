@@ -28,11 +28,21 @@ _FALLBACK_SECONDS = 600.0
 
 
 @dataclass(frozen=True)
-class Engine:
-    """`seconds` is a rough time at dimension 100, which grows with the power `growth`."""
+class Method:
+    """What a result names as having run."""
 
     method: str
     solver: str
+
+
+LEAST_SQUARES, SMOOTH_FIT = Method("least_squares", "native"), Method("smooth_fit", "native")
+"""`nearest` and `smoothest`. Only `auto` runs them, and only on fits."""
+
+
+@dataclass(frozen=True)
+class Engine(Method):
+    """A method for any program. `seconds` is a rough time at dimension 100, which grows with the power `growth`."""
+
     largest: int
     seconds: float
     growth: float
