@@ -1,6 +1,6 @@
 """One design, from its spec to its report and its files."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +9,7 @@ from lmifir.cli.outputs import Picture, check_outputs, json_file
 from lmifir.cli.tap_file import STORAGE_OPTIONS, TapFile
 from lmifir.errors import InfeasibleError, SpecError
 from lmifir.operations.designing import design_with
-from lmifir.results.types import plain
+from lmifir.results.types import Design, plain
 from lmifir.search.settings import settings_for
 from lmifir.spec import Spec
 from lmifir.spec.classes import length_of
@@ -40,6 +40,7 @@ def deliver(
     certificate: str | None,
     plot: str | None,
     views: Sequence[str],
+    remarked: Callable[[Design], Design] = lambda result: result,
     **options: Any,
 ) -> Outcome:
     picture = Picture(plot, views)
@@ -54,7 +55,7 @@ def deliver(
     picture.check_length(length_of(spec))
     settings = settings_for(progress=console.progress, **options)
     try:
-        result = design_with(spec, settings) if file is None else file.design(settings)
+        result = remarked(design_with(spec, settings) if file is None else file.design(settings))
     except InfeasibleError as error:
         files = json_file(certificate, error.certificate)
         return Outcome(NO, f"infeasible: {error}", infeasible_json(spec, error), files, not_written(output, plot))

@@ -51,6 +51,7 @@ def design(console: Console, spec_file: str, **options: Any) -> Outcome:
 @click.option("--target", metavar="FILE|DB", help="A curve, which moves to the responses' level, or a level.")
 @click.option("--band", type=(float, float), metavar="LOW HIGH", help="Default: 20 Hz to 18 kHz, where measured.")
 @click.option("--max-boost-db", type=float, default=12.0, show_default=True, help="A cap at every frequency.")
+@click.option("--max-outside-db", type=float, help="A cap from half an octave outside the band, such as 0.")
 @click.option("--per-octave", type=int, help="Equalize band averages: 3 for third octaves, with a gap of 0.2 dB.")
 @click.option("--phase", default="minimum", metavar="[minimum|maximum|linear]", help="Default: minimum.")
 @click.option("--smoothing", type=float, metavar="N", help="Smooth the responses over 1/N octave.")
@@ -60,12 +61,15 @@ def design(console: Console, spec_file: str, **options: Any) -> Outcome:
 def equalize(console: Console, files: list[str], target: str | None, **options: Any) -> Outcome:
     """Design the best equalizer for the measured RESPONSE files. A spec file can say more."""
     from lmifir.cli.delivery import deliver
+    from lmifir.io.smoothing import smooth
+    from lmifir.operations.equalizer_remarks import Sources
     from lmifir.operations.equalizers import equalizer_spec
 
-    reading = {key: options.pop(key) for key in ("column", "channel", "smoothing")}
+    reading, smoothing = {key: options.pop(key) for key in ("column", "channel")}, options.pop("smoothing")
     if re.fullmatch(r"[0-9]{1,9}", reading["column"] or ""):
         reading["column"] = int(reading["column"])
-    responses = [lmifir.read_response(file, **reading) for file in files]
+    measured = [lmifir.read_response(file, **reading) for file in files]
+    responses = measured if smoothing is None else [smooth(curve, smoothing) for curve in measured]
     level: lmifir.Curve | float | None
     try:
         level = None if target is None else float(target)
@@ -73,9 +77,10 @@ def equalize(console: Console, files: list[str], target: str | None, **options: 
         level, files = lmifir.read_response(str(target)), [*files, str(target)]
     if options["per_octave"] is not None and options["gap_db"] is None:
         options["gap_db"] = _AVERAGES_GAP_DB
-    keys = "fs", "numtaps", "band", "max_boost_db", "per_octave", "phase"
+    sources = Sources(measured, level, smoothing, options["max_outside_db"])
+    keys = "fs", "numtaps", "band", "max_boost_db", "max_outside_db", "per_octave", "phase"
     spec = equalizer_spec(responses, level, **{key: options.pop(key) for key in keys})
-    return deliver(console, spec, files, **options)
+    return deliver(console, spec, files, remarked=sources.remarked, **options)
 
 
 @click.command(short_help="Set the exact design beside the sampled LP.")

@@ -13,12 +13,13 @@ from lmifir.io.cells import decimal_mark, has_number, is_number, number, shown
 from lmifir.io.headings import check_titles, names_of
 from lmifir.io.impulse import magnitude_db
 from lmifir.io.quantities import Role, quantity_of
-from lmifir.io.selection import frequency_columns, frequency_of, level_column, reading_of
+from lmifir.io.selection import frequency_columns, frequency_of, holds_phase, level_column, reading_of
 from lmifir.io.smoothing import smooth
 from lmifir.io.table import Row, Table, lines_of, rectangular, table_of, trimmed
 from lmifir.io.text import FilePath, decode_text, naming, read_bytes
 from lmifir.io.wav import decode_wav, is_wav
 from lmifir.spec.curve import Curve
+from lmifir.spec.parts import store
 
 _SPACE_BEFORE_UNIT = re.compile(r"(?<![\w.])(\.?\d[\d.]*+(?:[eE][-+]?\d++)?) (?=(?:[kMG]?Hz|dB)\b)")
 _UNIT = re.compile(r"([MG]Hz|(?i:k?(?:hz)?))$")
@@ -62,7 +63,7 @@ def read_response(
     data = read_bytes(path)
     suffix = Path(path).suffix.lower()
     with naming(path):
-        reading = ""
+        reading, had_phase = "", True
         if is_wav(data) or suffix == ".wav":
             if column is not None:
                 raise SpecError("a WAV file has no columns: choose with channel instead")
@@ -76,11 +77,13 @@ def read_response(
             frequencies, levels = frequencies[frequencies != 0], levels[frequencies != 0]
             reading = f"the magnitude of {name} was read as the level in dB, over frequency in Hz"
         elif graphic_eq.is_graphic_eq(text):
-            frequencies, levels, reading = _from_graphic_eq(text, column)
+            (frequencies, levels, reading), had_phase = _from_graphic_eq(text, column), False
         else:
-            frequencies, levels, reading = _from_table(text, column, has_phase=suffix != ".csv")
+            frequencies, levels, reading, had_phase = _from_table(text, column, has_phase=suffix != ".csv")
         curve = Curve(frequencies.tolist(), levels.tolist(), axis="log", name=Path(path).name, reading=reading)
-        return curve if smoothing is None else smooth(curve, smoothing)
+        curve = curve if smoothing is None else smooth(curve, smoothing)
+        store(curve, _had_phase=had_phase)
+        return curve
 
 
 def _from_graphic_eq(text: str, column: object) -> tuple[Floats, Floats, str]:
@@ -91,7 +94,8 @@ def _from_graphic_eq(text: str, column: object) -> tuple[Floats, Floats, str]:
     return frequencies, levels + preamp_db, f"its Preamp of {preamp_db:g} dB was added" if preamp_db else ""
 
 
-def _from_table(text: str, column: object, *, has_phase: bool) -> tuple[Floats, Floats, str]:
+def _from_table(text: str, column: object, *, has_phase: bool) -> tuple[Floats, Floats, str, bool]:
+    """The frequencies, the levels, what the report says of them, and whether there is a column of phases."""
     text = _SPACE_BEFORE_UNIT.sub(r"\1", text)
     table = table_of(lines_of(text, MAX_CURVE_POINTS))
     if not table.rows:
@@ -126,7 +130,8 @@ def _from_table(text: str, column: object, *, has_phase: bool) -> tuple[Floats, 
     x = frequency_of(y, frequencies, columns)
     points = _points([Row(line, [cells[x], cells[y]]) for line, cells in rows], columns[x].hertz or 1)
     check_titles(table, text, columns[x], columns[y], names, [level for _, _, level in points])
-    return *_ascending(points), reading_of(columns, x, y, cells_have_units=rows[0].cells[x].lower().endswith("hz"))
+    reading = reading_of(columns, x, y, cells_have_units=rows[0].cells[x].lower().endswith("hz"))
+    return *_ascending(points), reading, holds_phase(columns, x, y, has_phase=has_phase)
 
 
 def _numbers(rows: list[Row], at: int) -> Floats:

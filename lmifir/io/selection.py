@@ -15,6 +15,9 @@ _UNITS = {1e-6: "µHz", 1e-3: "mHz", 1: "Hz", 1e3: "kHz", 1e6: "MHz", 1e9: "GHz"
 _LIKE_A_UNIT = re.compile(r"^.{1,3}$|[/^]|unit|a\.u|[a-z]s$")
 _LABEL = re.compile(r"^[A-Z]$|\d$|(?i:^no[ _])")
 """Of a curve, although its noun is that of a counter: `Point 2`, `#1`, `No EQ`."""
+_PHASE = re.compile(
+    r"(?i)(?<![a-z])(?:phases?|fase|phi|arg|ang|angle|winkel|deg(?:rees?)?|grad|rad(?:ians?)?)(?![a-z])|°"
+)
 
 
 def frequency_columns(columns: Columns, counters: set[int]) -> list[int]:
@@ -119,6 +122,14 @@ def frequency_of(level: int, frequencies: list[int], columns: Columns) -> int:
             "or name it 'Frequency' to take its numbers as they are"
         )
     return first
+
+
+def holds_phase(columns: Columns, x: int, y: int, *, has_phase: bool) -> bool:
+    """Whether a column beside the frequency and the level is a phase. `has_phase` is as in `level_column`."""
+    others = [q for at, q in columns.items() if at not in (x, y)]
+    if any(q.name for q in others):
+        return any(_PHASE.search(q.name) and not q.is_decibels for q in others)
+    return has_phase and len(others) == 1 and y != max(columns)
 
 
 def reading_of(columns: Columns, x: int, y: int, *, cells_have_units: bool) -> str:

@@ -18,22 +18,34 @@ _AROUND_DB = 2.0
 """How far the gain may leave the line through the band levels, where several responses are averaged."""
 _RIPPLES = 4
 """A band that is this many times `fs / numtaps` wide has room for a notch, and its level can surely be followed."""
+_CLEAR = math.sqrt(2)
+"""Half an octave from the band, the gain has had room to leave the fit's level at that edge."""
 _SAMPLES = 500
 """In each band, for its mean."""
 
 
-def _taming(wanted: Floats, band: Band, nyquist: float, max_boost_db: float, vanishes: bool) -> list[Mask]:
+def outside_of(band: Band, nyquist: float) -> list[Band]:
+    """From half an octave beyond each edge; above the band, from half way to Nyquist if that is nearer."""
+    above = min(band[1] * _CLEAR, (band[1] + nyquist) / 2)
+    return [(low, high) for low, high in ((0.0, band[0] / _CLEAR), (above, nyquist)) if low < high]
+
+
+def _taming(
+    wanted: Floats, band: Band, nyquist: float, max_boost_db: float, max_outside_db: float | None, vanishes: bool
+) -> list[Mask]:
     """The cap, a floor and ceilings outside the band. The best fit would otherwise ripple between the cap and nulls.
 
     `wanted` has a row of ideal gains for each response. With `vanishes` the taps have no gain at Nyquist.
     """
-    floor = math.floor(min(float(wanted.min()), max_boost_db) - _BELOW_DB)
+    caps = [] if max_outside_db is None else [Mask(part, max_db=max_outside_db) for part in outside_of(band, nyquist)]
+    lowest_cap = max_boost_db if max_outside_db is None else min(max_boost_db, max_outside_db)
+    floor = math.floor(min(float(wanted.min()), lowest_cap) - _BELOW_DB)
     masks = [Mask((0, nyquist), max_db=max_boost_db), Mask((0, band[1] if vanishes else nyquist), min_db=floor)]
     for outside, edge in (((0, band[0]), wanted[:, 0]), ((band[1], nyquist), wanted[:, -1])):
         ceiling = math.ceil(max(float(edge.max()), float(wanted.mean())) + _ABOVE_DB)
         if outside[0] < outside[1] and ceiling < max_boost_db:
             masks.append(Mask(outside, max_db=ceiling))
-    return masks
+    return masks + caps
 
 
 def _around_the_levels(
@@ -66,6 +78,7 @@ def equalizer_spec(
     max_boost_db: float,
     per_octave: int | None,
     phase: str,
+    max_outside_db: float | None = None,
 ) -> Spec:
     """A number is the target as it stands. A curve, or flat for None, moves to the responses' mean level.
 
@@ -99,7 +112,8 @@ def equalizer_spec(
         return np.array([(target(at) if isinstance(target, Curve) else target) - one(at) for one in responses])
 
     vanishes = phase == "linear" and numtaps % 2 == 0
-    masks = _taming(wanted(f), band, fs / 2, fields.decibels("max_boost_db", max_boost_db), vanishes)
+    outside_db = None if max_outside_db is None else fields.decibels("max_outside_db", max_outside_db)
+    masks = _taming(wanted(f), band, fs / 2, fields.decibels("max_boost_db", max_boost_db), outside_db, vanishes)
     kind = "deviation" if per_octave is None else "band_average"
     goal = Minimize(kind, [band], target_db=target, responses=responses, per_octave=per_octave)
     spec = Spec(fs=fs, numtaps=numtaps, phase=phase, mask=masks, minimize=goal)

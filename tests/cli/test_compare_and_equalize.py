@@ -1,4 +1,5 @@
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -99,3 +100,50 @@ def test_a_headphone_equalizer_in_one_command(lmifir, real_files):
     (f, before), wanted = (np.loadtxt(path, delimiter=",", skiprows=1).T for path in (measured, target))
     error = before + 20 * np.log10(abs(freqz(taps, worN=f, fs=fs)[1])) - np.interp(f, *wanted)
     assert np.ptp(error[(f >= 200) & (f <= 10_000)]) / 2 == pytest.approx(run.json["objective_db"], abs=0.05)
+
+
+class TestWhatEqualizeReports:
+    FLAGS = "--numtaps 48 --band 400 3000"
+
+    @pytest.fixture
+    def speaker(self):
+        """It falls by 12 dB an octave below 600 Hz, and has a comb of 3 dB."""
+        f = np.geomspace(10, 4000, 600)
+        return f, 80 - 10 * np.log10(1 + (600 / f) ** 4), 3 * np.sin(60 * np.log(f))
+
+    def test_a_boost_below_the_band_is_warned_of_and_can_be_capped(self, lmifir, speaker):
+        def boost_db(data):
+            return 20 * np.log10(abs(freqz(data["taps"], worN=np.linspace(0, 400 / 2**0.5, 500), fs=8000)[1]).max())
+
+        np.savetxt("speaker.txt", np.c_[speaker[:2]])
+        free = equalizer(lmifir, f"speaker.txt {self.FLAGS}")[0]
+        (warning,) = (text for text in free["warnings"] if "woofer" in text and "--max-outside-db" in text)
+        assert 3 < boost_db(free) <= float(re.search(r"up to (\S+) dB", warning)[1]) <= boost_db(free) + 0.11
+        for cap_db in (0, -15):
+            capped = equalizer(lmifir, f"speaker.txt {self.FLAGS} --max-outside-db {cap_db}")[0]
+            assert boost_db(capped) <= cap_db and not capped["warnings"]
+
+    @pytest.mark.parametrize(
+        ("heading", "name", "is_phase"),
+        [
+            ("", "speaker.frd", True),
+            ("Hz dB degrees", "speaker.frd", True),
+            ("Freq(Hz) SPL(dB) Phase(degrees)", "speaker.txt", True),
+            ("Freq(Hz) SPL(dB) Coherence", "speaker.txt", False),
+        ],
+    )
+    def test_it_says_that_a_phase_is_not_used(self, lmifir, speaker, heading, name, is_phase):
+        np.savetxt(name, np.c_[speaker], header=heading)
+        notes = equalizer(lmifir, f"{name} --numtaps 3 --smoothing 6")[0]["notes"]
+        assert any(f"the phase in {name} is not used" in note for note in notes) == is_phase
+
+    def test_it_says_how_much_smoothing_hides(self, lmifir, speaker):
+        f, level, comb = speaker
+        np.savetxt("speaker.txt", np.c_[f, level + comb])
+        data, spec = equalizer(lmifir, f"speaker.txt {self.FLAGS} --smoothing 3")
+        (note,) = (text for text in data["notes"] if "less flat" in text)
+        after = level + comb + 20 * np.log10(abs(freqz(data["taps"], worN=f, fs=8000)[1]))
+        error_db = abs(after - spec["minimize"]["target_db"])[(f >= 400) & (f <= 3000)].max()
+        stated = [float(figure) for figure in re.findall(r"up to (\S+) dB", note)]
+        assert error_db > 3 and stated == pytest.approx([error_db, data["objective_db"]], abs=0.06)
+        assert not any("less flat" in text for text in equalizer(lmifir, "speaker.txt --numtaps 3")[0]["notes"])
