@@ -31,8 +31,9 @@ _NUMBERED = re.compile(
 """What comes before the name of one column: `column-1:`, `col 1 =`, `2nd column is`."""
 _PROSE = re.compile(r"\b(?:is|are|was|were|the|for|from|with|by|and|vs|versus|over|against|to)\b")
 _PLAIN_FREQUENCY = re.compile(rf"(?i)(?:the |band |{LEADING.pattern.removeprefix('(?i)')}|\W)*+[^\W\d_]++\W*+")
-_JOINS = ("the", "in", "vs", "vs.", "versus")
-_TIME = re.compile(r"(?i)time|zeit")
+_BETWEEN_NOUNS = re.compile(rf"{LEADING.pattern}|the|in|vs\.?|versus|mean|average|\w{{3,}}ed")
+_SOME_FREQUENCY = re.compile(r"(?i)(?!low|high)\w+ freq\w*")
+_MEASURE = re.compile(r"(?<!\S)\d[\d.]*+ [^\W\d]{1,3}(?!\S)")
 _COHERENCE = re.compile(rf"(?i)(?<![a-z])(?:{COHERENCE})(?![a-z])")
 _NOT_DECIBELS = re.compile(
     rf"(?i)\b(?:{LINEAR_UNIT})\b|[(\[](?:m?[vw]|%|lin|linear|v/v|ratio)[)\]]|\blinear(?= (?:mag|amp|gain|unit|level))"
@@ -69,7 +70,7 @@ def names_of(table: Table, text: str, ordered: set[int], *, has_index: bool) -> 
             fitting += [["", *names] for names in splits if len(names) == width - 1 and not _is_counter(names[0])]
         is_sure = is_row and not line.is_comment
         for names in fitting[:1] or [names for names in splits if _may_differ(names, line, is_row)][:1]:
-            is_title = not is_sure and _is_title(names, ordered, may_be_phrases=is_separated(line))
+            is_title = not is_sure and _is_title(line, names, ordered)
             if not is_title and _is_heading(names, is_next=is_next, is_row=is_sure, has_units=bool(units)):
                 is_frequency = quantity_of(names[0]).role is Role.FREQUENCY and names == splits[0]
                 if has_index and len(splits) > 1 and not (_is_counter(names[0]) or is_frequency):
@@ -145,15 +146,17 @@ def _may_differ(names: list[str], line: Line, is_row: bool) -> bool:
     return starts_well and all(q.role is Role.OTHER for q in found[2:])
 
 
-def _is_title(names: list[str], ordered: set[int], *, may_be_phrases: bool) -> bool:
-    """Whether these are the pieces of a title or a setting."""
+def _is_title(line: Line, names: list[str], ordered: set[int]) -> bool:
+    """Whether the names are only the pieces of a title or a setting."""
     found, bare = _meanings(names), [re.sub(BRACKETS, "", name) for name in names]
     frequencies = {at for at, q in enumerate(found) if q.role is Role.FREQUENCY}
     plain = {at for at in frequencies if _is_plain(found[at])}
     if any(map(is_number, names[:1])) or (is_number(names[-1]) and not plain):
         return True
-    if may_be_phrases and plain & ordered:
+    if is_separated(line) and plain & ordered:
         return False
+    if not (frequencies or found[0].has_unit or is_separated(line)) and _MEASURE.search(line.text[:_LONGEST_SETTING]):
+        return True
     if any(_PROSE.search(name) or name.endswith(":") or ": " in name for name in bare):
         return True
     is_misplaced = 0 in ordered and not frequencies & ordered
@@ -161,7 +164,7 @@ def _is_title(names: list[str], ordered: set[int], *, may_be_phrases: bool) -> b
         return bool(plain) and is_misplaced and not (found[0].role or found[0].has_unit or is_remark(names[0]))
     others = [q for at, q in enumerate(found) if at not in frequencies]
     is_telling = any(q.has_unit for q in found) or any(q.role is Role.LEVEL or is_remark(q.name) for q in others)
-    return is_misplaced or not is_telling
+    return is_misplaced or not (is_telling or any(map(_SOME_FREQUENCY.fullmatch, names)))
 
 
 def _is_plain(frequency: Quantity) -> bool:
@@ -183,10 +186,8 @@ def _is_heading(names: list[str], *, is_next: bool, is_row: bool, has_units: boo
     if is_row or has_units:
         return is_next and (has_units or not re.search(r"\d$", names[0]))
     first, is_telling = found[0], has_unit or any(q.role in (Role.OTHER, Role.COUNTER) for q in found)
-    goes_on = any(q.role or q.has_unit or is_remark(q.name) or len(q.name) < 2 for q in found[1:])
-    starts = first.role or len(names[0]) < 2 or (first.has_unit and not first.is_only_unit)
-    is_known = (first.role and first.has_unit) or (starts and goes_on) or _TIME.fullmatch(names[0])
-    return is_next and is_telling and bool(is_known)
+    starts_well = first.role is not None or len(names[0]) < 2 or (first.has_unit and not first.is_only_unit)
+    return is_next and is_telling and starts_well
 
 
 def check_titles(
@@ -225,7 +226,7 @@ def _lists_columns(words: list[Quantity], width: int, ordered: set[int], *, in_a
     units = [q for q in words if q.has_unit]
     if Role.FREQUENCY not in order or all(q.is_only_unit for q in words):
         return False
-    start = [q.role for q in words if q.role or not (q.is_only_unit or LEADING.fullmatch(q.name) or q.name in _JOINS)]
+    start = [q.role for q in words if q.role or not (q.is_only_unit or _BETWEEN_NOUNS.fullmatch(q.name))]
     if [role for role, _ in groupby(start)][:2] == [Role.FREQUENCY, Role.OTHER]:
         return True
     is_phrase = any(_PROSE.fullmatch(q.name) or q.name.endswith(":") for q in words)
@@ -234,5 +235,5 @@ def _lists_columns(words: list[Quantity], width: int, ordered: set[int], *, in_a
         return False
     if in_any_order or (order[0] is not Role.FREQUENCY and ordered != {0}):
         return True
-    after = order[order.index(Role.FREQUENCY) + 1 :]
-    return width > 2 and (Role.LEVEL in after[1:] or sum(q.is_decibels for q in units) > 1)
+    after = [role for role in order if role in (Role.LEVEL, Role.OTHER)]
+    return width > 2 and (after == [Role.OTHER, Role.LEVEL] or sum(q.is_decibels for q in units) > 1)

@@ -17,7 +17,7 @@ class Role(Enum):
 
 BRACKETS = r"\([^()]*+(?:\([^()]*+\)[^()]*+)?\)|\[[^\[\]]*+\]|\{[^{}]*+\}|<[^<>]*+>"
 
-COHERENCE = r"coh(?:[eé]r\w*|\d*)|koh[aäe]+r\w*|coerenza|msc|cxy"
+COHERENCE = r"coh(?:[eé]r\w*|\d*)|koh[aäe]+r\w*|coerenza|msc|cxy|(?:gamma|\u03b3)2"
 _NEVER_A_LEVEL = rf"phases?|fase|phi|arg|{COHERENCE}|delay|gd|(?:re|im)(?:s\d\d)?|real|imag|imaginary"
 _ROLES = {
     Role.FREQUENCY: r"f|omega|rpm|fr[eé]?qs?|fr[eé]k?[cqv]?[uw]?[eê]n\w*|частота|频率|周波数",
@@ -59,7 +59,8 @@ _RESPELLINGS = [
     # Names of curves, which hold no unit and no other quantity.
     (r"\bPA(?= [^\W\d])|(?i:\bsample)(?=[ _]?(?:\d+|[A-Z])\b(?! ?[(\[]))", "curve"),
     (r"(?i)\b(?:min(?:imum)?|lin(?:ear)?|zero)[ _-]phase(?=[ \w]*+[(\[]dB)", "curve"),
-    (r"(?i)\b(?:(?:angle|azimuth) -?(?:0|\d{2,})\b|time[ -]\w{3,}ed\b|current(?= (?:eq|curve|setting)))", "curve"),
+    (r"(?i)\b(?:(?:angle|azimuth) -?(?:0|\d{2,})\b|time[ -]\w{3,}ed\b)", "curve"),
+    (r"(?i)\b(?:phase[ _]noise(?= ?[(\[]dB)|current(?= (?:eq|curve|setting)))", "curve"),
     (r"(?i)(?<![\w.])[12]0 ?\*? ?log_?10", "dB "),
     # A reference or a condition, such as `re 20 uPa`, `at 1 kHz` or `(30 deg)`, whose unit is not the column's.
     (rf"(?<=[\w ])\bre\.? ?{_MEASURE})(?!\w)|[(\[]{_MEASURE})[)\]]", ""),

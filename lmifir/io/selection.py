@@ -27,7 +27,7 @@ def frequency_columns(columns: Columns, counters: set[int]) -> list[int]:
         return [at for at in named if not columns[at].is_side] or named
     has_heading = any(q.name for q in columns.values())
     for at, q in columns.items():
-        is_band = q.name.lower() == "band" and at not in counters
+        is_band = _folded(q.name) in ("band", "frequencypoint", "freqpoint") and at not in counters
         if is_band or not (q.role is Role.COUNTER or (has_heading and not q.name and at in counters)):
             if not is_band and (q.role or q.has_unit or q.unknown):
                 advice = (

@@ -21,6 +21,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _ARCHIVES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_COLOUR = re.compile(r"\x1b\[[\d;]{0,20}m")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
 
 
@@ -77,7 +78,7 @@ def read_text(path: FilePath) -> str:
 
 
 def decode_text(data: bytes) -> str:
-    """The text in a file's bytes, without byte-order mark or DOS end-of-file mark."""
+    """The text in a file's bytes, without byte-order mark, DOS end-of-file mark or a terminal's colour codes."""
     if data.startswith(_ARCHIVES):
         raise SpecError("this is a spreadsheet or an archive, not text: export or unpack it as CSV")
     for encoding in _encodings(data):
@@ -86,7 +87,7 @@ def decode_text(data: bytes) -> str:
         except UnicodeDecodeError:
             continue
         if not _CONTROL.search(text):
-            return text.replace("\r\n", "\n").replace("\r", "\n")
+            return _COLOUR.sub("", text).replace("\r\n", "\n").replace("\r", "\n")
     raise SpecError("binary or damaged data, not text: check the extension, or save it again as UTF-8 text")
 
 

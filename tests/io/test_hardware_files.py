@@ -151,6 +151,13 @@ def test_files_of_an_earlier_release_hold_the_same_taps(name, length):
     assert taps.tolist() == [0.25, -0.125, 0, *[0] * (length - 3)]
 
 
+@pytest.mark.parametrize(("old", "new"), [(" ", "\xa0"), ("/*", "\x1b[32m/*")])
+def test_a_pasted_cmsis_array_keeps_its_order(tmp_path, old, new):
+    write_taps(path := tmp_path / "t.h", [0.5, 0.25, 0.125], format="cmsis")
+    path.write_bytes(path.read_text().replace(old, new).encode())
+    assert read_taps(path).tolist() == [0.5, 0.25, 0.125]
+
+
 def test_q15_has_at_least_four_taps(tmp_path):
     assert write_taps(tmp_path / "t.c", [0.5], bits=16, format="cmsis").tolist() == [0.5, 0, 0, 0]
 

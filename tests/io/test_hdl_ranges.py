@@ -20,6 +20,7 @@ VHDL = [
     "type t is array (natural range <>) of integer; subtype u is t(RANGE); constant c : u := (1, 2, 3);",
     "subtype i is natural range RANGE; type t is array (i) of integer; constant c : t := (1, 2, 3);",
     "subtype i is natural range RANGE; type t is array (i range <>) of integer; constant c : t := (1, 2, 3);",
+    "type t is array (RANGE) of integer; alias u is t; constant c : u := (1, 2, 3);",
     "type i is range RANGE; type t is array (i) of integer; constant c : t := (1, 2, 3);",
     "subtype i is natural range RANGE; constant c : integer_vector(i) := (1, 2, 3);",
     "signal s : bit_vector(RANGE); constant c : integer_vector(s'range) := (1, 2, 3);",
@@ -69,7 +70,7 @@ def test_vhdl(saved, text):
 @pytest.mark.parametrize("text", VERILOG)
 def test_verilog(saved, text):
     bounds = ["0:2", "1:3", "-1:1", "-2:0", "0:N-1", "1:N", "-M:M", "N:2*N-1", "LO:HI", "LO:`TOP", "0:$clog2(4)"]
-    for up in [*bounds, "2'd1:2'd3"]:
+    for up in [*bounds, "2'd1:2'd3", "4'hA:4'hC", "02:04", "1:2**K", "1:$size(x)"]:
         down = ":".join(up.split(":")[::-1])
         assert read(saved, CONSTANTS + text.replace("RANGE", up).replace("OTHER", down), ".sv") == [1, 2, 3], up
         assert read(saved, CONSTANTS + text.replace("RANGE", down).replace("OTHER", up), ".sv") == [3, 2, 1], down
@@ -100,3 +101,8 @@ def test_an_unknown_direction_is_a_warning_where_it_matters(saved, suffix, text)
         assert read(saved, text.replace("LAST", "3"), suffix) == [1, 2, 3]
     with warnings.catch_warnings(action="error"):
         assert read(saved, text.replace("LAST", "1"), suffix) == [1, 2, 1]
+
+
+@pytest.mark.parametrize("target", ["h", "h[47:0]"])
+def test_a_plain_vector_is_read_as_written(saved, target):
+    assert read(saved, f"wire [47:0] h; assign {target} = {{16'd1, 16'd2, 16'd3}};", ".v") == [1, 2, 3]

@@ -27,6 +27,7 @@ def test_the_stored_files(name, taps):
         "typedef struct s { float r, i; } a;\ntypedef a b;\nb h[3] = {0, -0.25, 0.5, 0, 0, 0.25};",
         "static const struct { float I, Q; } h[] = {{0, -0.25}, {0.5, 0}, {0, 0.25}};",
         "struct z { q15_t re, im; };\nstd::array<z, 3> h = {{{0, -8192}, {16384, 0}, {0, 8192}}};",
+        '#include "comp.h"\nCOMP h[] = {{0, -0.25}, {0.5, 0}, {0, 0.25}};',
         "kiss_fft_cpx h[] = {{.i = -0.25, .r = 0}, {.r = 0.5}, {.r = 0, .i = 0.25}};",
     ],
 )
@@ -42,7 +43,7 @@ def test_the_parts_have_their_own_type_and_can_be_named(saved):
 
 def test_another_struct_of_two_is_not_complex(saved):
     with pytest.raises(SpecError, match="several arrays"):
-        read_taps(saved("typedef struct { float left, right; } s;\ns h[] = {{0, 1}, {0.5, 0}, {0, 2}};", "t.h"))
+        read_taps(saved("typedef struct { float size, angle; } cpx;\ncpx h[] = {{0, 1}, {0.5, 0}, {0, 2}};", "t.h"))
 
 
 SCRIPT = """# CONFIG.CoefficientVector {9, 9}
@@ -64,6 +65,13 @@ def test_a_vivado_script(saved):
     for name, cause in [(None, "'small', 'filed'"), ("filed", r"line 8: .*\.coe file"), ("computed", "plain numbers")]:
         with pytest.raises(SpecError, match=cause):
             read_taps(path, name=name)
+
+
+def test_two_cores_are_never_taken_for_one(saved):
+    script = "set_property CONFIG.CoefficientVector {0.5, 0.5} $a\nset_property CONFIG.CoefficientVector {0.25, 0} $b\n"
+    assert read_taps(saved(script, "t.tcl"), name="a").tolist() == [0.5, 0.5]
+    with pytest.raises(SpecError, match="which core"):
+        read_taps(saved(script.replace("$a", "[first]").replace("$b", "[second]"), "t.tcl"))
 
 
 def fir_stage(stage, symmetry, taps, count=None):

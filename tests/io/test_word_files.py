@@ -53,6 +53,10 @@ def test_words_printed_without_their_sign_are_doubted(tmp_path, suffix, bits):
         assert read_taps(path, scale=1, word_bits=bits).tolist() == words
 
 
+def test_the_imaginary_column_may_come_first(saved):
+    assert read_taps(saved("im,re\n-36,100\n10,9000\n"), scale=1).tolist() == [100 - 36j, 9000 + 10j]
+
+
 def test_complex_words_printed_without_their_sign(saved):
     path = saved("re,im\n100,65436\n9000,0\n100,100\n")
     with pytest.warns(UserWarning, match="sign"):

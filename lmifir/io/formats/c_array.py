@@ -72,7 +72,7 @@ def decode(data: bytes) -> Arrays:
 
     Lists inside structs come second to plain arrays: unless one is longer than those, it must be named.
     """
-    text = decode_text(data)
+    text = decode_text(data).replace("\xa0", " ")
     code = blanked(text, C_COMMENT_OR_STRING)
     defines = _DEFINE.findall(code)
     times = Counter(name for name, _ in defines)

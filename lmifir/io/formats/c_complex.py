@@ -10,6 +10,8 @@ _STRUCT = r"\bstruct\b\s*+(?P<tag>\w*+)\s*+\{(?P<body>[^{}]{0,160})\}\s*+"
 _DEFINITION = re.compile(rf"(?P<typedef>\btypedef\s++)?{_STRUCT}(?P<name>\w*+)")
 _ALIAS = re.compile(r"\btypedef\s++(?:struct\s++)?(\w++)\s++(\w++)\s*+;|\busing\s++(\w++)\s*+=\s*+(\w++)\s*+;")
 _MEMBERS = re.compile(r"\s*+([\w: ]+?)\s+(\w++)\s*+(?:,|;\s*+\1\s)\s*+(\w++)\s*+;\s*+")
+_WELL_KNOWN = re.compile(r"\bCOMP\b|(?i:cm?pl?x|\bc[fi]?(?:16|32|64)(?:_t)?\b)")
+"""Names that such a struct has in a header that is not at hand."""
 _PARTS = (("re", "im"), ("real", "imag"), ("real", "imaginary"), ("r", "i"), ("i", "q"), ("realp", "imagp"))
 
 
@@ -37,25 +39,27 @@ class Pair:
         return Node("{", group.line, rows)
 
 
-def types_of(code: str) -> dict[str, Pair]:
-    """Such structs, by their tags and by every name that they are given."""
-    found: dict[str, Pair] = {}
+def types_of(code: str) -> dict[str, Pair | None]:
+    """The small structs, by their tags and by every name that they are given. None for one that is not complex."""
+    found: dict[str, Pair | None] = {}
     for struct in _DEFINITION.finditer(code):
-        if pair := _declared(struct["body"]):
-            found |= {name: pair for name in (struct["tag"], struct["typedef"] and struct["name"]) if name}
+        names = struct["tag"], struct["typedef"] and struct["name"]
+        found |= {name: _declared(struct["body"]) for name in names if name}
     for old, new, also_new, also_old in _ALIAS.findall(code):
-        if pair := found.get(old or also_old):
-            found[new or also_new] = pair
+        if (old or also_old) in found:
+            found[new or also_new] = found[old or also_old]
     return found
 
 
-def pair_of(kind: str, group: Node, types: dict[str, Pair], lead: str) -> Pair | None:
+def pair_of(kind: str, group: Node, types: dict[str, Pair | None], lead: str) -> Pair | None:
     """The struct of an array: by its type's name, by the code that leads up to it, or by the members that it names."""
-    if named := next((types[word] for word in re.findall(r"\w+", kind) if word in types), None):
-        return named
+    if named := [types[word] for word in re.findall(r"\w+", kind) if word in types]:
+        return named[0]
     if struct := re.search(rf"{_STRUCT}(?:const\s++)?$", lead[-400:]):
         return _declared(struct["body"])
     first = inner(group.items[0], "{") if group.items else None
+    if first and len(first.items) == 2 and not keyed(first.items[0])[0] and _WELL_KNOWN.search(kind):
+        return Pair(kind, ("real", "imag"), is_swapped=False)
     return _pair(kind, *(spelled(keyed(item)[0]).lstrip(".") for item in first.items)) if first else None
 
 

@@ -20,7 +20,7 @@ _PARTS = (["re", "im"], ["real", "imag"], ["real", "imaginary"])
 
 def decode_table(table: Table, *, has_count: bool) -> Arrays:
     """The arrays of a table. With `has_count`, its first line may be the number of taps."""
-    are_parts = [name.lower() for name in _names(table, 0, 2)] in _PARTS
+    are_parts = bool(_parts(_names(table, 0, 2)))
     rows = _join_decimals(table.rows) if table.separator == "," and not are_parts else table.rows
     if table.separator == ", " and not any(re.match("-?0,", cell) for row in rows for cell in row.cells):
         raise _unclear_comma(rows[0])
@@ -85,8 +85,8 @@ def _columns(rows: list[Row], names: list[str]) -> Arrays:
         column = trimmed(cells[at]) if len(kept) > 1 else cells[at]
         name = labels[at] or (str(at) if len(cells) > 1 else "taps")
         add(arrays, name, array_of([(row.line, cell) for row, cell in zip(rows, column, strict=False)]))
-    if [name.lower() for name in arrays] in _PARTS:
-        return {"taps": _complex(*arrays.values())}
+    if parts := _parts(list(arrays)):
+        return {"taps": _complex(*(arrays[name] for name in parts))}
     if len(cells) == len(kept) > 1 and not any(names):
         add(arrays, "all", array_of(_in_reading_order(rows)))
     return arrays
@@ -151,6 +151,11 @@ def _is_index(cells: list[str]) -> bool:
         return any(all(float(cell.replace(",", ".")) == at for at, cell in enumerate(cells, start)) for start in (0, 1))
     except ValueError:
         return False
+
+
+def _parts(names: list[str]) -> list[str]:
+    """The names of the real and the imaginary part, in that order, if these are just those two."""
+    return next((order for order in (names, names[::-1]) if [name.lower() for name in order] in _PARTS), [])
 
 
 def _complex(real: Stored | SpecError, imaginary: Stored | SpecError) -> Stored | SpecError:

@@ -6,9 +6,12 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass, field
 
+from lmifir.io.formats.literals import SPELLING, literal
+
 _UNKNOWN_SIZE = 2**20
 """Stands for a constant from another file. In `[N-1:0]` or `[-M:M]` any large value gives the same direction."""
 _LONGEST_BOUND = 80
+_LITERAL = re.compile(rf"(?i)(?<!\w)(?:{SPELLING})")
 _OPERATORS = {ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: operator.floordiv}
 
 
@@ -35,7 +38,7 @@ _VHDL_STANDARD = re.compile("integer|natural|positive|integer_vector|real_vector
 _VHDL_DECLARATION = re.compile(
     r"\btype\s++(?P<record>\w++)\s++is\s++record\b(?P<members>.{0,4000}?)\bend\b"
     rf"|\btype\s++(?P<array>\w++)\s++is\s++array\s*+(?P<indices>{_PARENTHESES})\s*+of\b(?P<element>[^;]{{0,400}})"
-    r"|\b(?:sub)?type\s++(?P<type>\w++)\s++is\b(?P<definition>[^;]{0,400})"
+    r"|\b(?:(?:sub)?type|alias)\s++(?P<type>\w++)\s++is\b(?P<definition>[^;]{0,400})"
     r"|\b(?P<object>\w++)\s*+:(?!=)(?:\s*+(?:in|out)\b)?(?P<indication>(?:(?!\b(?:sub)?type\b)[^;:]){0,400})",
     re.DOTALL,
 )
@@ -145,6 +148,8 @@ class VerilogTypes:
         """Of the name at a position. Unless it is declared there, its brackets select an element or a slice."""
         shape = self._known.get(name, Shape())
         for dimension in [] if position == self._last_name_at else _dimensions(brackets):
+            if name in self._known and shape == Shape():  # Bits of a plain vector.
+                break
             if ":" in dimension:
                 return Shape(self._descends(dimension), shape.element or Shape())
             shape = shape.element or Shape()
@@ -169,20 +174,21 @@ class VerilogTypes:
         return shape
 
     def _descends(self, dimension: str) -> bool | None:
-        """`[3]` and `[]` count up."""
+        """`[3]` and `[]` count up. Beside a bound that is not understood, 0 or 1 is the lower one."""
         bounds = re.sub(r"\w++::", "", dimension).split(":")
         if len(bounds) == 1:
             return False
         left, right = self._value(bounds[0]), self._value(bounds[-1])
         if left is None or right is None:
-            return True if right == 0 else False if left == 0 else None
+            return True if right in (0, 1) else False if left in (0, 1) else None
         return None if left == right >= _UNKNOWN_SIZE // 2 else left > right
 
     def _value(self, text: str) -> int | None:
         """Of sums, products and quotients. Nothing is executed."""
-        plain = re.sub(r"\w++::|`|\d*+'s?d", "", text[:_LONGEST_BOUND]).strip()
+        plain = re.sub(r"\w++::|`", "", text[:_LONGEST_BOUND]).strip()
         with suppress(SyntaxError, ValueError, KeyError, ZeroDivisionError):
-            if re.fullmatch(r"[\w\s()*/+-]++", plain) and not re.search(r"\b\d++[A-Za-z]", plain):
+            plain = _LITERAL.sub(lambda found: str(literal(found[0], 0).value), plain)
+            if re.fullmatch(r"[\w\s()*/+-]++", plain):
                 return self._evaluated(ast.parse(plain, mode="eval").body)
         return None
 

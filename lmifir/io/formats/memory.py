@@ -146,7 +146,7 @@ def _quartus(code: str, head: re.Match[str]) -> Arrays:
     for statement in body.split(";"):
         place, _, words = statement.partition(":")
         line += statement.count("\n")
-        if (ends := re.fullmatch(r"\s*+\[\s*+(\w++)\s*+\.\.\s*+(\w++)\s*+\]\s*+", place)) and not words.strip("0 \t"):
+        if (ends := re.fullmatch(r"\s*+\[\s*+(\w++)\s*+\.\.\s*+(\w++)\s*+\]\s*+", place)) and not words.strip("0 \t\n"):
             low, high = (int(literal(f"'{address}{end}", line).value.real) for end in ends.groups())
             zeros.append(range(low, high + 1))
         elif place.strip():

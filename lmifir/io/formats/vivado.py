@@ -11,7 +11,7 @@ from lmifir.io.formats.records import MAX_ARRAYS, Arrays, Stored, add, from_cell
 _VECTOR = re.compile(r"(?im)^[^#\n]*?\bCONFIG\.CoefficientVector\b")
 _COMMENT = re.compile(r"(?m)^[ \t]*+#.*")
 _SETTING = re.compile(r'(?i)\bCONFIG\.(Coefficient\w*+)\s*+(?:\{([^{}]*+)\}|"([^"]*+)"|([^\s\]]*+))')
-_CORE = re.compile(r"\[\s*+get_(?:ips|bd_cells)\s++\W{0,2}([\w/]++)|\]\s*+\$(\w++)")
+_CORE = re.compile(r"\[\s*+get_(?:ips|bd_cells)\s++\W{0,2}([\w/]++)|(?:[\]}\"]\s*+|\s)\$(\w++)\s*+$", re.MULTILINE)
 
 Settings = dict[str, tuple[int, str]]
 """The line and the value of each."""
@@ -30,6 +30,8 @@ def decode(text: str) -> Arrays:
         core = _CORE.search(command)
         for found in list(_SETTING.finditer(command))[:MAX_ARRAYS]:
             settings = cores.setdefault((core[1] or core[2]) if core else "taps", {})
+            if not core and found[1].lower() in settings:
+                raise SpecError(f"line {line}: it is unclear which core each setting is for: keep one in the file")
             settings[found[1].lower()] = line + command.count("\n", 0, found.end(1)), "".join(found.groups("")[1:])
         line += command.count("\n")
     arrays: Arrays = {}
