@@ -2,6 +2,10 @@
 
 import dataclasses
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
 
 from lmifir._types import Taps
 from lmifir.capacity import MAX_BITS
@@ -28,10 +32,18 @@ from lmifir.words.formats import best_words, float32_words
 from lmifir.words.requirements import ROOT_NYQUIST_BITS, require_words, without_words
 
 
+@contextmanager
+def _arithmetic() -> Iterator[None]:
+    """One thread, so that sums, and so words, are the same. Floating-point flags are ignored, since Apple's Accelerate
+    sets them in correct matrix products: the search tests its results instead."""
+    with blas_threads(0), np.errstate(all="ignore"):
+        yield
+
+
 def design_words(spec: Spec, settings: Settings, designer: Designer) -> Design:
-    """`designer` makes real designs. All of it runs on one thread, so that sums, and so words, are the same."""
+    """`designer` makes real designs."""
     require_words(spec)
-    with blas_threads(0):
+    with _arithmetic():
         try:
             real = designer(without_words(spec), settings)
         except InfeasibleError as error:  # Words are real numbers, so this proof holds for them.
@@ -63,7 +75,7 @@ def words_for_file(
     spec = dataclasses.replace(spec, nyquist=None) if TapClass(spec).mirror and (spec.mask or spec.minimize) else spec
     if spec.nyquist and not TapClass(spec).mirror and bits is not None and bits < ROOT_NYQUIST_BITS:
         return None
-    with blas_threads(0):
+    with _arithmetic():
         if bits is None:
             found = float32_words(next(starts.targets(spec)), _enough_db(result))
         else:

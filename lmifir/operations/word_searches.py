@@ -16,7 +16,6 @@ from lmifir.search.settings import Settings
 from lmifir.spec.edges import moving_edge
 from lmifir.spec.model import with_length
 from lmifir.tapclass import TapClass
-from lmifir.words.finding import MOST_UNKNOWNS
 from lmifir.words.formats import Words, best_words, likely_bits
 from lmifir.words.requirements import without_words
 
@@ -103,8 +102,7 @@ def shortest(starts: Starts, bits: int, designer: Designer, settings: Settings) 
         tried.append(Starts(spec, real, designer, settings))
         return any_words(tried[-1], bits, spec.fraction_bits)
 
-    searched = MOST_UNKNOWNS * (2 if kind.mirror else 1) // (1 + kind.is_complex)
-    end, found = min(2 * shortest_real + _SPARE_TAPS, kind.longest, searched) + 1, None
+    end, found = min(2 * shortest_real + _SPARE_TAPS, kind.longest) + 1, None
     roomy, target = math.ceil(_ROOMY * shortest_real) + kind.step, next(starts.targets(), None)
     is_hopeless = target is not None and likely_bits(target) > bits + _HOPELESS_BITS
     for first in range(shortest_real + 1, shortest_real + 1 + kind.step):

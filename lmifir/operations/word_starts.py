@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -14,12 +14,13 @@ from lmifir.program.lowering import Lowering
 from lmifir.progress import TimeLimitError
 from lmifir.results.types import Design
 from lmifir.search.settings import Settings
-from lmifir.spec import Mask, Spec
+from lmifir.spec import Spec
 from lmifir.spec.edges import plain_spec
 from lmifir.spec.limits import fixes_sign
 from lmifir.spec.model import with_length
 from lmifir.tapclass import TapClass
-from lmifir.words.requirements import dc_position, without_words
+from lmifir.words.requirements import without_words
+from lmifir.words.start_specs import with_dc_gain, with_room
 from lmifir.words.target import Target
 
 Designer = Callable[[Spec, Settings], Design]
@@ -46,14 +47,18 @@ class Starts:
         self.spec, self.real, self._designer, self._settings = spec, real, designer, settings
         self._plain = with_length(without_words(plain_spec(spec, real.edge)), real.numtaps)
         self._capped: dict[float, Design | LmifirError] = {}
+        self._roomy: dict[tuple[Design, float], Design | LmifirError] = {}
+
+    def _changed(self, design: Design, change: Callable[[Spec], Spec]) -> Design | LmifirError:
+        """The design again, for a changed spec. The change may be refused too."""
+        return attempted(
+            lambda spec, settings: self._designer(change(spec), settings), self._spec_of(design), self._settings
+        )
 
     @cached_property
     def _with_dc_gain(self) -> Design | LmifirError:
-        if self.spec.dc_gain is None or self.spec.phase == "free":
-            return self.real
-        level_db, at = 20 * math.log10(self.spec.dc_gain), dc_position(self.spec)
-        spec = replace(self._plain, mask=[*self._plain.mask, Mask((at, at), level_db, level_db)])
-        return attempted(self._designer, spec, self._settings)
+        gain = self.spec.dc_gain
+        return self.real if gain is None else self._changed(self.real, partial(with_dc_gain, gain=gain))
 
     @property
     def is_dc_gain_out_of_reach(self) -> bool:
@@ -64,9 +69,12 @@ class Starts:
     def first(self) -> Design:
         return self._with_dc_gain if isinstance(self._with_dc_gain, Design) else self.real
 
+    def _spec_of(self, design: Design) -> Spec:
+        return self._plain if design is self.real else design.spec
+
     def _tamed(self) -> Iterator[Design]:
         """Under ever lower ceilings. A plain mask's design is as tame as it can be."""
-        first, spec = self.first, self._plain if self.first is self.real else self.first.spec
+        first, spec = self.first, self._spec_of(self.first)
         reference_db = Lowering(spec, first.numtaps).reference_db
         if spec.array:  # Its gain is also free where no angle sees it, so the ceiling is on its energy.
             peak_db, reference_db = 20 * math.log10(np.linalg.norm(first.taps)), reference_db - _WORTH_DB
@@ -76,7 +84,7 @@ class Starts:
             if cap_db + _WORTH_DB < peak_db:
                 if cap_db not in self._capped:
                     change: dict[str, Any] = {"max_energy_db" if spec.array else "transition_max_db": cap_db}
-                    self._capped[cap_db] = attempted(self._designer, replace(spec, **change), self._settings)
+                    self._capped[cap_db] = self._changed(first, partial(replace, **change))
                 if not isinstance(design := self._capped[cap_db], Design):
                     return
                 yield design
@@ -97,8 +105,15 @@ class Starts:
             yield from (self._target(spec, design) for design in self._tamed())
 
     def _target(self, spec: Spec, design: Design) -> Target:
-        taps = self._scaled(design.taps)
-        return Target(spec, TapClass(self.spec), taps, design.gains_db, self._settings.progress)
+        taps, roomier = self._scaled(design.taps), partial(self._with_room, design)
+        return Target(spec, TapClass(self.spec), taps, design.gains_db, self._settings.progress, roomier)
+
+    def _with_room(self, design: Design, room: float) -> Taps | None:
+        if (design, room) not in self._roomy:
+            change = partial(with_room, numtaps=design.numtaps, room=room, has_exact_sum=self.spec.dc_gain is not None)
+            self._roomy[design, room] = self._changed(design, change)
+        roomy = self._roomy[design, room]
+        return self._scaled(roomy.taps) if isinstance(roomy, Design) else None
 
     def _scaled(self, taps: Taps) -> Taps:
         """With the sign or the phase that makes their sum the gain at DC, and exactly so if it is nearly that."""

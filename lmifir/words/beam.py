@@ -16,7 +16,7 @@ from scipy.linalg import solve_triangular
 from lmifir._types import Floats
 from lmifir.words.centre import Ellipsoid
 from lmifir.words.reduction import reduced
-from lmifir.words.room import Room
+from lmifir.words.room import Room, blocks
 from lmifir.words.samples import sizes_of
 
 _SHARPNESS = 5.0, 10.0
@@ -52,18 +52,22 @@ class Beam:
         self._lengths, self._follow = room.lengths, triangle / np.diag(triangle)[:, None]
         kept = room.slacks(room.values).min(axis=0) < _FAR * ellipsoid.reach
         kept[room.singles :] = True
-        reach, forms = ellipsoid.reach[kept], kept[room.owners]
+        reach, forms = ellipsoid.reach[kept], np.flatnonzero(kept[room.owners])
         scale = 1 / ellipsoid.reach[room.owners][forms]
-        moves = (room.matrix[forms] * scale[:, None]) @ self._change
-        moves = solve_triangular(self._follow, moves.T, trans="T", unit_diagonal=True, check_finite=False)
+        directions = solve_triangular(self._follow, self._change.T, trans="T", unit_diagonal=True, check_finite=False)
         is_single = (room.upper[kept] / reach).max(initial=0) < _SINGLE_PRECISION
         self._real: Any = np.float32 if is_single else np.float64
-        kind = np.result_type(self._real, np.complex64) if np.iscomplexobj(moves) else self._real
-        self._moves, self._values = np.ascontiguousarray(moves, kind), (room.values[forms] * scale).astype(kind)
+        kind = np.result_type(self._real, np.complex64) if np.iscomplexobj(room.matrix) else self._real
+        self._moves, self._values = (
+            np.empty((len(triangle), len(forms)), kind),
+            (room.values[forms] * scale).astype(kind),
+        )
+        for block in blocks(np.arange(len(forms)), len(triangle)):
+            self._moves[:, block] = directions @ (room.matrix[forms[block]] * scale[block, None]).T
         self._middle = ((room.upper + room.lower)[kept] / 2 / reach).astype(self._real)
         self._half = ((room.upper - room.lower)[kept] / 2 / reach).astype(self._real)
         # What the choices still to come will add to the square of each sum.
-        added = sizes_of(moves, room.lengths)[:, len(reach) - len(room.lengths) :] ** 2 / 12
+        added = sizes_of(self._moves[:, len(reach) - len(room.lengths) :], room.lengths).astype(float) ** 2 / 12
         self._pending = (added.cumsum(axis=0) - added).astype(self._real)
 
     @property
@@ -113,4 +117,6 @@ class Beam:
         margins = -self._excess(values, 0).max(axis=1, initial=-np.inf)
         order = np.argsort(-margins, kind="stable")
         x = bases[roots] + np.rint(offsets + aims[roots]) @ self._change.T
+        if np.isnan(margins).any() or not np.isfinite(x).all():
+            raise ArithmeticError("the beam has left the range of its floats")
         return Points(x[order], gains[roots][order], float(margins.max()))

@@ -7,14 +7,14 @@ its tolerance as serves the whole. Below a floor the logarithm goes on as a para
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import cho_solve, cholesky, solve_triangular
+from scipy.linalg import cho_solve, cholesky, qr, solve_triangular
 
 from lmifir._types import Floats, Ints
-from lmifir.words.room import Room
+from lmifir.words.room import Room, blocks
 from lmifir.words.samples import sizes_of
 
 NOISE = 0.5
@@ -45,12 +45,19 @@ class Ellipsoid:
         """How far each size can move inside it."""
         # In phase a form can move much further, since that counts only to second order.
         self._spreads = np.array([self.reach**2, self.reach * room.upper])
-        rows = room.matrix * (_turns(room.values) * (np.sqrt(self._weights) / self.reach)[room.owners])[:, None]
-        if np.iscomplexobj(rows):
-            rows = np.r_[rows.real, rows.imag * np.sqrt(self.reach / room.upper)[room.owners, None]]
-        self.triangle: Floats = np.asarray(np.linalg.qr(rows, mode="r"))
+        scale = _turns(room.values) * (np.sqrt(self._weights) / self.reach)[room.owners]
+        rows = _real_rows(room.matrix, np.arange(len(scale)), scale, "F")
+        if np.iscomplexobj(room.matrix):
+            rows[len(scale) :] *= np.sqrt(self.reach / room.upper)[room.owners, None]
+        self.triangle: Floats = np.asarray(qr(rows, overwrite_a=True, mode="raw", check_finite=False)[1])
         self.work = 0.0
-        """The multiplications of its steps so far, roughly."""
+        """The multiplications of its last step, roughly."""
+        self._require_finite()
+
+    def _require_finite(self) -> None:
+        is_finite = all(np.isfinite(values).all() for values in (self.x, self.triangle, self.reach, self._weights))
+        if not (is_finite and np.diag(self.triangle).all()):
+            raise ArithmeticError("the ellipsoid has collapsed")
 
     @property
     def noise(self) -> float:
@@ -64,11 +71,12 @@ class Ellipsoid:
         held = np.maximum(slacks, floor)
         curvatures = np.array([(held**-2).sum(axis=0), 2 / (held[0] * (room.upper + sizes))])
         is_near = ((curvatures * self._spreads).sum(axis=0) > _NEGLIGIBLE) | is_sum
-        directions = _Directions.of(room.part(is_near)).over(self.triangle)
+        directions = _Directions.of(room, is_near).over(self.triangle)
         newton, metric = directions.factors((weights * curvatures)[:, is_near], is_sum[is_near])
         pull = weights * (2 - slacks / held) / held
         downhill = (((pull[1] - pull[0])[room.owners] * _gradients(room)) @ room.matrix).real
-        step = solve_triangular(self.triangle, cho_solve((newton, False), _over(downhill[None], self.triangle)[0]))
+        step = cho_solve((newton, False), _over(downhill[None], self.triangle)[0], check_finite=False)
+        step = solve_triangular(self.triangle, step, check_finite=False)
         change = room.matrix @ step
 
         def barrier(length: float) -> float:
@@ -80,19 +88,21 @@ class Ellipsoid:
         self.x, self.triangle = self.x + length * step, metric @ self.triangle
         self._spreads = self._sketched_spreads(room)
         self._spreads[:, is_near] = directions.over(metric).spreads()
-        self.work += (directions.radial.size + directions.across.size) * len(step) + len(step) ** 3
+        self.work = (directions.radial.size + directions.across.size) * len(step) + len(step) ** 3
         shares = weights * curvatures * self._spreads
         self._weights = (
             np.where(is_sum, (shares[0] + NOISE**2 * shares[1]) / 2, shares.sum(axis=0)) + _EVEN * self._even
         )
         moves = np.sqrt(self._spreads[0]) + self._spreads[1] / (room.upper + sizes)
         self.reach = np.where(is_sum, held.min(axis=0), moves) + _THINNEST * room.upper
+        self._require_finite()
         return float((room.slacks(room.values + length * change) / self.reach).min())
 
     def _sketched_spreads(self, room: Room) -> Floats:
         """Roughly, from some fixed random points of the ellipsoid."""
         points = np.random.default_rng(0).standard_normal((len(self.x), _SKETCH)) / math.sqrt(_SKETCH)
-        return _Directions.of(replace(room, matrix=room.matrix @ solve_triangular(self.triangle, points))).spreads()
+        points = solve_triangular(self.triangle, points, check_finite=False)
+        return _Directions.of(replace(room, matrix=room.matrix @ points), np.ones(len(room.upper), bool)).spreads()
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,17 +114,18 @@ class _Directions:
     owners: Ints
 
     @staticmethod
-    def of(room: Room) -> "_Directions":
-        singles, turned = room.singles, room.matrix * _turns(room.values)[:, None]
-        radial, across, owners = turned.real[:singles], turned.real[singles:], room.owners[singles:]
+    def of(room: Room, is_kept: NDArray[np.bool_]) -> "_Directions":
+        """Of some of the sizes, among them every sum."""
+        forms, singles = np.flatnonzero(is_kept[room.owners]), int(is_kept[: room.singles].sum())
+        rows = _real_rows(room.matrix, forms, _turns(room.values), "C")
+        radial, owners = rows[:singles], (is_kept.cumsum() - 1)[room.owners[forms]]
         if len(room.lengths):
-            parts = across * abs(_gradients(room)[singles:, None])
+            parts = rows[singles : len(forms)] * abs(_gradients(room)[room.singles :, None])
             radial = np.r_[radial, np.add.reduceat(parts, room.lengths.cumsum() - room.lengths)]
-        if np.iscomplexobj(turned):
-            across, owners = np.r_[across, turned.imag], np.r_[owners, room.owners]
-        return _Directions(radial, across, owners)
+        return _Directions(radial, rows[singles:], np.r_[owners, owners][singles : len(rows)])
 
     def over(self, triangle: Floats) -> "_Directions":
+        """This uses up the present ones."""
         return _Directions(_over(self.radial, triangle), _over(self.across, triangle), self.owners)
 
     def spreads(self) -> Floats:
@@ -125,14 +136,33 @@ class _Directions:
     def factors(self, curvatures: Floats, is_sum: NDArray[np.bool_]) -> tuple[Floats, Floats]:
         """Of the barrier's Hessian, and of the metric. A sum bends less in that: it feels the words' mean square
         error, where a single form meets their peaks."""
-        radial = self.radial * np.sqrt(curvatures[0])[:, None]
-        across = self.across * np.sqrt(curvatures[1])[self.owners, None]
-        singles, sums = across[~is_sum[self.owners]], across[is_sum[self.owners]]
-        common = radial.T @ radial + singles.T @ singles + _NEGLIGIBLE**2 * np.eye(radial.shape[1])
-        if not len(sums):
+        bends, of_sum = curvatures[1][self.owners], is_sum[self.owners]
+        common = _gram(self.radial, curvatures[0]) + _gram(self.across, bends * ~of_sum)
+        common += _NEGLIGIBLE**2 * np.eye(len(common))
+        if not of_sum.any():
             return (_factor(common),) * 2
-        bent = sums.T @ sums
+        bent = _gram(self.across, bends * of_sum)
         return _factor(common + bent), _factor(common + NOISE**2 * bent)
+
+
+def _real_rows(matrix: NDArray[Any], forms: Ints, factors: NDArray[Any], order: Literal["C", "F"]) -> Floats:
+    """The real parts of some forms, each times its factor, and below them any imaginary parts."""
+    count, is_complex = len(forms), np.iscomplexobj(matrix)
+    rows = np.empty((count * (1 + is_complex), matrix.shape[1]), order=order)
+    for block in blocks(np.arange(count), matrix.shape[1]):
+        turned = matrix[forms[block]] * factors[forms[block], None]
+        rows[block] = turned.real
+        if is_complex:
+            rows[count + block] = turned.imag
+    return rows
+
+
+def _gram(rows: Floats, weights: Floats) -> Floats:
+    gram = np.zeros((rows.shape[1],) * 2)
+    for block in blocks(np.flatnonzero(weights), rows.shape[1]):
+        scaled = rows[block] * np.sqrt(weights[block, None])
+        gram += scaled.T @ scaled
+    return gram
 
 
 def _gradients(room: Room) -> NDArray[Any]:
@@ -147,8 +177,8 @@ def _turns(values: NDArray[Any]) -> NDArray[Any]:
 
 
 def _over(rows: Floats, triangle: Floats) -> Floats:
-    """`rows @ inverse(triangle)`."""
-    return solve_triangular(triangle, rows.T, trans="T", check_finite=False).T if len(rows) else rows
+    """`rows @ inverse(triangle)`, in their place."""
+    return solve_triangular(triangle, rows.T, trans="T", overwrite_b=True, check_finite=False).T if len(rows) else rows
 
 
 def _factor(gram: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """Which words to try for a real design: the binary point, a free gain, and the numbers that float32 holds."""
 
 import dataclasses
+import itertools
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -8,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lmifir.capacity import MAX_BITS, MAX_FRACTION_BITS
-from lmifir.quantize import best_fraction_bits
+from lmifir.quantize import best_fraction_bits, bits_needed
 from lmifir.tapclass import TapClass
 from lmifir.words.centre import NOISE, Ellipsoid
 from lmifir.words.finding import MOST_UNKNOWNS, Search
@@ -19,6 +20,16 @@ from lmifir.words.target import Target
 
 _SQUEEZE = 1.2
 """A finer binary point is tried too if the real design's largest tap overflows it by at most this factor."""
+_HEADROOM = 1.1
+"""The largest tap may have to grow by this factor, so a scale that lets it is tried too, except in a long search."""
+_FEW_UNKNOWNS = 100
+"""With more, luck averages out, and each bit about halves the words' error."""
+_MOST_FORMATS, _MOST_MISSES = 5, 3
+"""So many ever shorter formats are searched at most, or so many in vain."""
+_BEHIND = 1.5
+"""Words with this many times the excess of the best are clearly behind. One bit fewer usually doubles it."""
+_NO_LOSS_DB = 0.001
+"""The usual gap. Words that are this near what finer ones would reach leave nothing to gain."""
 _USUAL_BITS = 16
 _FLOAT32_BITS = 25
 """The sign, and 24 binary digits."""
@@ -31,10 +42,59 @@ class Words:
     found: Found
     bits: int
     fraction_bits: int
+    is_at_limit: bool
+    """Whether finer steps would gain nothing. Then no luck with coarser ones can."""
 
 
 def best_words(targets: Iterable[Target], bits: int, fraction_bits: int | None, enough_db: float) -> Words | None:
-    """Every real design and format gets a short search, and the most promising a long one, until `enough_db`.
+    """In this format, or in a shorter one that it holds. The search ends once words reach `enough_db`.
+
+    With few unknowns a lucky lattice can beat a finer one. So that more bits are not worse, ever shorter words are
+    searched too, until they fall clearly behind.
+    """
+    targets, copy = itertools.tee(targets)
+    first = next(copy, None)
+    if first is None:
+        return None
+    best, misses = None, 0
+    for length, point in itertools.islice(_formats(first, bits, fraction_bits), _MOST_FORMATS):
+        targets, copy = itertools.tee(targets)
+        words = _in_format(copy, length, point, enough_db)
+        if words and (best is None or words.found.objective_db < best.found.objective_db):
+            best = words
+        misses += words is None
+        if not _is_short(first) or misses >= _MOST_MISSES or (best and _is_settled(first, best, words, enough_db)):
+            break
+    if best is None:
+        return None
+    shift = min(best.fraction_bits + bits - best.bits, MAX_FRACTION_BITS) if fraction_bits is None else fraction_bits
+    return dataclasses.replace(best, bits=bits, fraction_bits=shift)
+
+
+def _formats(target: Target, bits: int, fraction_bits: int | None) -> Iterator[tuple[int, int | None]]:
+    """Ever shorter ones that this holds. With a fixed binary point, range that the taps have no use for goes first."""
+    if fraction_bits is None or target.spec.free_gain:
+        yield from ((length, fraction_bits) for length in range(bits, 1, -1))
+        return
+    needed = bits_needed(target.taps, fraction_bits)
+    if bits > needed:
+        yield needed + 1, fraction_bits
+    yield from ((min(bits, needed) - fewer, fraction_bits - fewer) for fewer in range(min(bits, needed) - 1))
+
+
+def _is_settled(target: Target, best: Words, last: Words | None, enough_db: float) -> bool:
+    """Whether words that are shorter than the last are not worth a search."""
+    if target.objective_db is None or best.is_at_limit or best.found.objective_db <= enough_db:
+        return True
+    return last is None or target.excess(last.found.objective_db) > _BEHIND * target.excess(best.found.objective_db)
+
+
+def _is_short(target: Target) -> bool:
+    return target.kind.dimension(len(target.taps)) <= _FEW_UNKNOWNS
+
+
+def _in_format(targets: Iterable[Target], bits: int, fraction_bits: int | None, enough_db: float) -> Words | None:
+    """Every real design and binary point gets a short search, and the most promising a long one.
 
     The targets come in the order of their objectives, so those from the first that words beat need not be made.
     """
@@ -44,12 +104,14 @@ def best_words(targets: Iterable[Target], bits: int, fraction_bits: int | None, 
         if best and target.objective_db is not None and target.objective_db >= best[0].rank[0]:
             break
         if lattice := lattice_of(target.kind, len(target.taps), bits, 2.0**-shift):
-            search = Search(target, dataclasses.replace(lattice, gain=gain), enough_db).run(stages=1)
+            search = Search(target, dataclasses.replace(lattice, gain=gain), enough_db)
+            search.run(stages=1, rival_db=best[0].rank[0] if best else math.inf)
             best = (search, shift) if best is None or search.rank < best[0].rank else best
             if search.is_done:
                 break
-    found = best[0].run().found if best else None
-    return Words(found, bits, best[1]) if best and found else None
+    if best is None or (found := best[0].run().found) is None:
+        return None
+    return Words(found, bits, best[1], best[0].is_fine or found.objective_db <= best[0].lowest_db + _NO_LOSS_DB)
 
 
 def _scales(target: Target, bits: int, fraction_bits: int | None) -> Iterator[tuple[int, float]]:
@@ -59,11 +121,18 @@ def _scales(target: Target, bits: int, fraction_bits: int | None) -> Iterator[tu
     if abs(shift - best) > 2 * MAX_BITS:
         return  # No word is near a tap, and float64 might not hold the gain or the distance.
     if target.spec.free_gain:
-        yield shift, math.ldexp(peak / (2.0 ** (bits - 1) - 1), shift)
+        gain = math.ldexp(peak / (2.0 ** (bits - 1) - 1), shift)
+        yield shift, gain
+        if _is_short(target):
+            yield shift, gain * _HEADROOM
         return
     yield shift, 1.0
-    if fraction_bits is None and best < MAX_FRACTION_BITS and math.ldexp(peak, best + 2 - bits) <= _SQUEEZE:
+    filled = math.ldexp(peak, best + 1 - bits)
+    if fraction_bits is None and best < MAX_FRACTION_BITS and 2 * filled <= _SQUEEZE:
         yield best + 1, 1.0
+    is_only_rounded = target.kind.dimension(len(target.taps)) > MOST_UNKNOWNS
+    if fraction_bits is None and (_is_short(target) or is_only_rounded) and filled * _HEADROOM > 1:
+        yield best - 1, 1.0
 
 
 def likely_bits(target: Target) -> int:
@@ -72,7 +141,7 @@ def likely_bits(target: Target) -> int:
     lattice = lattice_of(kind, len(target.taps), _USUAL_BITS, 2.0 ** -best_fraction_bits(target.taps, _USUAL_BITS))
     if lattice is None or not 0 < lattice.size <= MOST_UNKNOWNS:
         return _USUAL_BITS
-    x, rooms = lattice.coordinates(target.taps), Rooms(target.samples, target.slopes, lattice, target.taps)
+    x, rooms = lattice.coordinates(target.taps), Rooms(target.samples, target.slopes, lattice, [target.taps])
     return _USUAL_BITS + math.ceil(math.log2(Ellipsoid(rooms.about(x, None), x).noise / NOISE))
 
 

@@ -4,7 +4,9 @@ The parts are the taps, or the real and imaginary halves of complex ones. Symmet
 fixes and an exact sum are in `origin` and `basis`, so every point has them.
 """
 
+import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +26,7 @@ class Lattice:
     """The part that each unknown is."""
     half_range: float
     """A word is at least minus this, and less than this."""
+    has_exact_sum: bool
     gain: float = 1.0
     """The spec is met by this times the taps that the words hold."""
 
@@ -31,8 +34,17 @@ class Lattice:
     def size(self) -> int:
         return len(self.free)
 
+    @cached_property
+    def _pivots(self) -> dict[int, Floats]:
+        """The parts that make up a sum, each with its row of the basis."""
+        return {int(k): self.basis[[k]].toarray()[0] for k in np.flatnonzero(abs(self.basis).sum(axis=1) > 1)}
+
     def words(self, x: Floats) -> Floats:
-        return np.asarray(self.origin + self.basis @ x)
+        """Exact for every point that fits, though long words can add up to more digits than float64 has."""
+        words = np.asarray(self.origin + self.basis @ x)
+        for k, row in self._pivots.items():
+            words[k] = math.fsum([self.origin[k], *(row * x)])
+        return words
 
     def fits(self, x: Floats) -> bool:
         words = self.words(x)
@@ -47,6 +59,23 @@ class Lattice:
 
     def coordinates(self, taps: Taps) -> Floats:
         return np.asarray(parts_of(taps)[self.free] / self.steps[self.free] / self.gain)
+
+    def nearest(self, taps: Taps) -> Floats:
+        """By rounding. A sum is made up by the words that are nearest to a tie, so that no one word is far off."""
+        ideal = self.coordinates(taps)
+        x, parts = np.rint(ideal), parts_of(taps) / self.steps / self.gain
+        for k, row in self._pivots.items():
+            surplus, members = self.words(x)[k] - parts[k], np.flatnonzero(row)
+            moves = -np.sign(surplus * row[members])
+            order = np.argsort(moves * (x - ideal)[members], kind="stable")
+            chosen = order[: int(min(np.rint(abs(surplus) / abs(row).max()), len(order)))]
+            x[members[chosen]] += moves[chosen]
+        return x
+
+    @property
+    def rounding_error(self) -> float:
+        """The root mean square of what rounding adds to the response."""
+        return self.gain * math.hypot(*self.steps) / math.sqrt(12)
 
     def per_unknown(self, per_tap: NDArray[np.complex128]) -> NDArray[np.complex128]:
         """Linear forms of the taps, one a row, as forms of `x`."""
@@ -73,6 +102,8 @@ def lattice_of(kind: TapClass, numtaps: int, bits: int, steps: float | Floats) -
     free = np.flatnonzero(is_free)
     basis = sparse.csc_array(sparse.eye_array(len(parts), format="csc") + mirrored)[:, free]
     for half, total in enumerate([kind.spec.dc_gain, 0.0][:width] if kind.spec.dc_gain else []):
+        if total % steps[0]:
+            return None
         # One unknown makes up the sum. It counts once or twice in it, and no other counts less.
         counts, missing = basis.T @ (is_imaginary == half), total / steps[0] - origin[is_imaginary == half].sum()
         if not counts.any():
@@ -86,4 +117,4 @@ def lattice_of(kind: TapClass, numtaps: int, bits: int, steps: float | Floats) -
         free = free[others]
     if not (np.isfinite(origin) & (origin == np.rint(origin))).all():
         return None
-    return Lattice(kind.is_complex, steps, origin, basis, free, 2.0 ** (bits - 1))
+    return Lattice(kind.is_complex, steps, origin, basis, free, 2.0 ** (bits - 1), bool(kind.spec.dc_gain))

@@ -54,6 +54,8 @@ def _would_swap(r: Floats) -> bool:
 
 
 def _block_change(r: Floats) -> Floats:
-    rows = np.rint(r.T * (2.0**_BITS / abs(np.diag(r)).min())).tolist()
-    change = fmpz_mat([[int(value) for value in row] for row in rows]).lll(transform=True)[1]
+    rows = np.rint(r.T * (2.0**_BITS / abs(np.diag(r)).min()))
+    if not np.isfinite(rows).all():
+        raise ArithmeticError("the basis spans more than float64 holds")
+    change = fmpz_mat([[int(value) for value in row] for row in rows.tolist()]).lll(transform=True)[1]
     return np.array([int(value) for value in change.entries()], dtype=float).reshape(r.shape).T

@@ -4,6 +4,7 @@ A word's range, a slope limit and a root-Nyquist condition become bounds on a si
 know one kind of constraint.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -22,6 +23,14 @@ _FREE_RISE = 1.25
 """Where nothing bounds the gain, words are sought below the highest bound, or this times the real design's peak."""
 _FIXED = 1e-9
 """A form that moves by less than this share of a word's step is rounding noise."""
+_LEAST_SWING = 1e-5
+"""The sample that stands for the curvature at an exact gain at DC has this swing. Nearer ones drown in rounding."""
+_BLOCK = 2**21
+"""The numbers of a matrix that are worked on at a time. A whole copy would take hundreds of megabytes."""
+
+
+def blocks(rows: Ints, width: int) -> list[Ints]:
+    return np.array_split(rows, 1 + len(rows) * width // _BLOCK)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,11 +57,6 @@ class Room:
     def widths(self) -> Floats:
         return _widths(self.lower, self.upper)
 
-    def part(self, is_kept: NDArray[np.bool_]) -> "Room":
-        """With some of the sizes, among them every sum."""
-        forms = is_kept[self.owners]
-        return Room(self.matrix[forms], self.values[forms], self.lengths, self.lower[is_kept], self.upper[is_kept])
-
     def slacks(self, values: NDArray[Any]) -> Floats:
         """Below the upper bounds, and above the lower ones."""
         sizes = sizes_of(values, self.lengths)
@@ -60,31 +64,44 @@ class Room:
 
 
 class Rooms:
-    """The rooms about any taps and at any level, on one grid: the coarse one, and the peaks of a real design."""
+    """The rooms about any taps and at any level, on one grid: the coarse one, and the peaks of some taps."""
 
-    def __init__(self, samples: Samples, slopes: Slopes, lattice: Lattice, start: Taps) -> None:
+    def __init__(self, samples: Samples, slopes: Slopes, lattice: Lattice, peaked: Sequence[Taps]) -> None:
+        """The first of `peaked` is the real design."""
         self._samples, self._slopes, self._lattice = samples, slopes, lattice
         self._mirror = TapClass(samples.spec).mirror
-        sizes, singles = samples.sizes(start), samples.singles
-        lower, upper = samples.bounds(samples.objective_db(sizes))
+        all_sizes, singles = [samples.sizes(taps) for taps in peaked], samples.singles
+        lower, upper = samples.bounds(samples.objective_db(all_sizes[0]))
         is_free = np.isinf(upper[: samples.gain_count])
-        self._free_peak = _FREE_RISE * sizes[: samples.gain_count][is_free].max(initial=0)
-        tight = [upper[:singles] - sizes[:singles], np.where(lower, sizes - lower, np.inf)[:singles]]
-        points = _chosen(samples.is_coarse, tight)
+        self._free_peak = _FREE_RISE * all_sizes[0][: samples.gain_count][is_free].max(initial=0)
+        tight = [slack for sizes in all_sizes for slack in (upper - sizes, np.where(lower, sizes - lower, np.inf))]
+        swings = _swings(samples, lattice)
+        points = _chosen(samples.is_coarse, [slack[:singles] for slack in tight])
+        is_told = swings >= _LEAST_SWING
+        beside_dc = np.flatnonzero(is_told & ~(np.r_[True, is_told[:-1]] & np.r_[is_told[1:], True]))
+        points = np.union1d(points[is_told[points]], beside_dc[swings[beside_dc] < 1])
         # Where an error is bounded, the gain needs no ceiling of its own.
         is_spoken_for = np.isin(samples.f[points], samples.f[samples.gain_count : singles])
         points = points[
             (points >= samples.gain_count) | ~is_spoken_for | (lower[points] > 0) | (upper[points] < np.inf)
         ]
         forms = np.r_[points, singles : len(samples.f)]
-        matrix = self._real(lattice.per_unknown(samples.scale[forms, None] * waves(samples.f[forms], len(start))))
-        # No words can change what the lattice fixes, such as an exact gain at DC that lies on a bound.
-        is_open = (abs(matrix).max(axis=1) > _FIXED * lattice.gain * lattice.steps.min()) | (forms >= singles)
-        self._forms, self._matrix = forms[is_open], matrix[is_open]
+        open_forms, rows = zip(*map(self._open_rows, blocks(forms, samples.numtaps)), strict=True)
+        self._forms = np.concatenate(open_forms)
         self._sizes = np.r_[self._forms[self._forms < singles], singles : len(upper)]
-        self._sloped = _chosen(slopes.is_coarse, [-slopes.excess(start)])
+        self._guards = BETWEEN_SAMPLES * np.r_[swings, np.ones(len(upper) - singles)][self._sizes]
+        self._sloped = _chosen(slopes.is_coarse, [-slopes.excess(taps) for taps in peaked])
         words = np.flatnonzero(abs(lattice.basis).sum(axis=1))
         self._words = words[len(words) // 2 :] if self._mirror and not lattice.is_complex else words
+        self._matrix = np.concatenate([lattice.basis[self._words].toarray(), *rows])
+        """The rows that are the same about any taps: of the words, and of the samples."""
+
+    def _open_rows(self, forms: Ints) -> tuple[Ints, NDArray[Any]]:
+        """Without the forms that no words can change, such as the gain at a zero that symmetry forces."""
+        samples, lattice = self._samples, self._lattice
+        rows = self._real(lattice.per_unknown(samples.scale[forms, None] * waves(samples.f[forms], samples.numtaps)))
+        is_open = (abs(rows).max(axis=1) > _FIXED * lattice.gain * lattice.steps.min()) | (forms >= samples.singles)
+        return forms[is_open], rows[is_open]
 
     def _real(self, forms: NDArray[Any]) -> NDArray[Any]:
         return np.ascontiguousarray(forms.real if self._mirror > 0 else forms.imag) if self._mirror else forms
@@ -95,14 +112,14 @@ class Rooms:
         highest = upper[(self._sizes < self._samples.gain_count) & (upper < np.inf)].max(initial=0)
         upper = np.where(upper < np.inf, upper, max(highest, self._free_peak, _FREE_RISE * lower.max()) or 1.0)
         lower = np.where(lower > 0, lower, -upper)
-        guard = BETWEEN_SAMPLES * _widths(lower, upper)
+        guard = self._guards * _widths(lower, upper)
         ranges = np.full(len(self._words), lattice.half_range - 0.25)
-        discs = [(lattice.basis[self._words].toarray(), lattice.words(x)[self._words] + 0.5, ranges)]
-        discs += [self._slope_forms(taps)] if len(self._sloped) else []
+        discs = [self._slope_forms(taps)] if len(self._sloped) else []
         discs += [self._lag_forms(taps, every)] if (every := self._samples.spec.nyquist) and not self._mirror else []
+        discs += [(self._matrix, lattice.words(x)[self._words] + 0.5, ranges)]
         matrices, values, radii = zip(*discs, strict=True)
         return Room(
-            np.concatenate([*matrices, self._matrix]),
+            np.concatenate(matrices) if len(matrices) > 1 else self._matrix,
             np.concatenate([*values, self._real(self._samples.forms(taps, self._forms))]),
             self._samples.lengths,
             np.r_[-np.concatenate(radii), lower + guard],
@@ -125,6 +142,16 @@ class Rooms:
         if not self._mirror:
             matrix = matrix + 1j * np.sqrt(2 * reach)[:, None] * self._lattice.per_unknown(second).imag
         return matrix, reach + excess, reach
+
+
+def _swings(samples: Samples, lattice: Lattice) -> Floats:
+    """The share of a ripple's height by which each single size can move. An exact sum pins the gain at DC, and with
+    it the gain nearby, so a bound that passes through that point leaves no room for the usual guard."""
+    swings = np.ones(samples.singles)
+    if lattice.has_exact_sum:
+        turns = np.pi * samples.numtaps / 2 * abs(samples.f[: samples.gain_count])
+        swings[: samples.gain_count] = np.minimum(turns, 1) ** 2
+    return swings
 
 
 def _widths(lower: Floats, upper: Floats) -> Floats:

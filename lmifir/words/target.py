@@ -5,7 +5,7 @@ at that level is wider.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -38,6 +38,8 @@ class Target:
     taps: Taps
     gains_db: Sequence[float]
     progress: Progress
+    with_room: Callable[[float], Taps | None]
+    """Makes the same design with so much linear gain to spare inside its masks, if there is one."""
 
     @cached_property
     def samples(self) -> Samples:

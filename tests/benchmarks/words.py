@@ -10,6 +10,9 @@ from tests.words.checks import CASES, case
 
 SHORT_TARGET, LONG_TARGET = 0.2, 2
 """Up to 128 taps, and at 1024."""
+LONGEST = ("words-4095", "words-4203")
+"""Near the most unknowns that are searched, on either side."""
+LONGEST_DB, LONGEST_MB = -60, 2000
 
 
 def long_specs():
@@ -22,13 +25,15 @@ def long_specs():
 
 def times(names):
     heading("Case", "Taps", "Bits", "Seconds", "MB", "Objective, dB", "Result", "LP", "Target")
-    missed, specs = 0, [(name, case(name)) for name in names]
+    missed, specs = 0, [(name, case(name)) for name in [*names, *LONGEST]]
     specs += [("128 taps, minimum, least peak", dataclasses.replace(ladder(128), bits=16)), *long_specs()]
     for name, spec in specs:
         result = run("auto", spec)
         ratio = result.seconds / lp_unit().seconds
         target = SHORT_TARGET if spec.numtaps <= 128 else LONG_TARGET if spec.numtaps == 1024 else None
         is_met = result.remark.startswith(("optimal", "feasible")) and ratio <= (target or ratio)
+        if name in LONGEST:
+            is_met = is_met and result.stopband_db < LONGEST_DB and result.megabytes < LONGEST_MB
         missed += not is_met
         level = "-" if result.stopband_db is None else f"{result.stopband_db:.3f}"
         cost = f"{result.seconds:.3g}", f"{result.megabytes:.0f}"

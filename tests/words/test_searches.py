@@ -9,6 +9,7 @@ from threadpoolctl import threadpool_limits
 
 import lmifir
 from lmifir import InfeasibleError, Mask, Minimize, SolverError, Spec, SpecError, design, verify
+from lmifir.words.room import Room
 from tests.words.checks import assert_words, case, words_of
 
 MASKS = [Mask((0, 0.2), -0.3, 0.3), Mask((0.45, 1), max_db=-40)]
@@ -136,3 +137,24 @@ def test_a_shortcut_takes_bits():
 def test_what_words_cannot_hold_is_refused_with_the_way_out(keys, message):
     with pytest.raises(SpecError, match=message):
         design(spec(**{"bits": 12} | keys))
+
+
+def test_flags_that_a_correct_product_leaves_set_change_nothing(monkeypatch):
+    """As NumPy does on Apple's Accelerate."""
+    expected, slacks = design(case("words-short-linear")).taps, Room.slacks
+
+    def flagging(room, values):
+        np.array([[np.inf, 1e308], [1e308, 1e308]]) @ np.array([[0, 1e308], [0, 1e308]]) / 0
+        return slacks(room, values)
+
+    monkeypatch.setattr(Room, "slacks", flagging)
+    assert np.array_equal(design(case("words-short-linear")).taps, expected)
+
+
+@pytest.mark.parametrize("value", [np.nan, np.inf])
+def test_a_search_that_leaves_the_finite_numbers_ends_with_the_rounded_taps(monkeypatch, value):
+    monkeypatch.setattr(Room, "slacks", lambda room, values: np.full((2, len(room.upper)), value))
+    result = design(spec(mask=[], minimize=Minimize("error", [(0, 0.2), (0.45, 1)], desired=[1, 0]), bits=10))
+    assert_words(result)
+    real = design(dataclasses.replace(result.spec, bits=None))
+    assert abs(result.taps - real.taps).max() <= 2.0**-result.fraction_bits
