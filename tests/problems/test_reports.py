@@ -9,7 +9,6 @@ from scipy import signal
 import lmifir
 from lmifir import Mask, Minimize, Slope, Spec
 from lmifir.solvers import exchange, nearest, smoothest
-from tests.locations import case
 
 LOWPASS = [Mask((0, 0.2), -1, 1), Mask((0.8, 1), max_db=-20)]
 
@@ -23,7 +22,8 @@ def amplitudes(taps, f, fs):
 
 
 def test_a_notch_that_inverts_half_of_the_signal_is_warned_of():
-    spec = case("notch-polarity")
+    masks = [Mask((0, 45), -0.1, 0.1), Mask((55, 125), -0.1, 0.1), Mask((49, 51), max_db=-40)]
+    spec = Spec(fs=250, phase="linear", mask=masks)
     free, same = lmifir.design(spec), lmifir.design(dataclasses.replace(spec, polarity="same"))
     assert amplitudes(free.taps, [20, 90], 250) == pytest.approx([1, -1], abs=0.012)
     (warning,) = inversions(free)
