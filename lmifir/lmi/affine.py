@@ -10,6 +10,7 @@ from picos.expressions import ComplexAffineExpression, Expression
 from lmifir._types import Taps
 from lmifir.errors import SpecError
 from lmifir.lmi.doubles import Double
+from lmifir.lmi.sizes import check_memory
 from lmifir.lmi.unknowns import Unknowns
 
 Affine: TypeAlias = Any
@@ -32,6 +33,7 @@ class Coefficients:
 
     def array(self, unknowns: Unknowns) -> Double:
         """Of shape (count, rows, columns, unknowns + 1)."""
+        check_memory(sum(map(len, self.parts)), unknowns.size, self.name)
         parts = [unknowns.array(part).reshape(-1, *self.shape, unknowns.size + 1) for part in self.parts]
         return Double.of(np.concatenate(parts))
 

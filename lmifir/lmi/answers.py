@@ -30,6 +30,12 @@ class Answer:
     """For each part, the share of the objective's slope along `basis` that it holds up."""
     readings: Sequence[Reading] = ()
     """Of each part at the rounded `x`, where they were proven."""
+    duals: tuple[Sequence[Floats], Floats] | None = None
+    """Of each family's entries, and of the equalities."""
+    bound: float | None = None
+    """What the objective is proven to be at least."""
+    reason: str = "the gap does not close"
+    """Why the status is "inaccurate" or rests on no proof; empty if it does rest on one."""
 
 
 class Record:
@@ -37,11 +43,8 @@ class Record:
 
     def __init__(self) -> None:
         self.best: Answer | None = None
-        self._rank, self._least, self._gains = (np.inf, np.inf), np.full(2, np.inf), list[bool]()
-
-    @property
-    def has_feasible(self) -> bool:
-        return self._rank[0] == 0
+        self.bound: float | None = None
+        self._rank, self._least, self._gains = (True, np.inf, np.inf), np.full(2, np.inf), list[bool]()
 
     @property
     def is_hopeful(self) -> bool:
@@ -49,8 +52,13 @@ class Record:
 
     def add(self, answer: Answer, shortfall: float = np.inf, value: float = np.inf) -> None:
         """An answer without a point stands for a round that only changed the scales."""
-        rank, figures = (shortfall, value), np.array([shortfall or np.inf, answer.error or np.inf])
+        rank, figures = (
+            (answer.status != "optimal", shortfall, value),
+            np.array([shortfall or np.inf, answer.error or np.inf]),
+        )
         self._gains.append(answer.x is None or bool((2 * figures < self._least).any()))
         self._least = np.minimum(self._least, figures)
+        if answer.bound is not None:
+            self.bound = answer.bound if self.bound is None else max(self.bound, answer.bound)
         if answer.x is not None and rank <= self._rank:
             self.best, self._rank = answer, rank

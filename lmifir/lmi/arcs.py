@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from lmifir.errors import SpecError
+from lmifir.proof.lmi import arcs
 
 EDGE_ROUNDING = 1e-14
 """A few roundings of `2 pi`: edges this close to 0, to pi or to a full turn apart are taken to be so."""
@@ -38,6 +39,10 @@ class Arc:
     @property
     def is_circle(self) -> bool:
         return self.high - self.low >= 2 * math.pi - EDGE_ROUNDING
+
+    @property
+    def exact(self) -> arcs.Arc:
+        return arcs.Arc(self.low, self.high)
 
     def folded(self) -> "Arc":
         """Return the arc within `[0, pi]` on which an even function takes the same values."""

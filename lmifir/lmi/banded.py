@@ -7,10 +7,13 @@ import numpy as np
 from lmifir._types import Floats, Ints, Taps
 from lmifir.lmi.conditions import Condition
 from lmifir.lmi.doubles import Double
+from lmifir.lmi.frames import covering
 from lmifir.lmi.grids import samples_of
 from lmifir.lmi.parts import Encoding, Part
 from lmifir.lmi.samples import Samples, divided
 from lmifir.program.conic import Squares
+from lmifir.proof.lmi.cones import Cuts
+from lmifir.trigpoly.atoms import atoms
 from lmifir.trigpoly.points import chebyshev
 from lmifir.trigpoly.squares import along, directions, matrix_bases, needed_points
 
@@ -52,7 +55,27 @@ class Banded(Part):
             count = needed_points(values.reshape(len(u), -1), _NEGLIGIBLE)
             return self.encoded(chebyshev(count), envelope[:count], sizes) if count < len(u) else None
 
+        def cuts(dual: Floats, slopes: Floats, is_covering: bool) -> list[Cuts]:
+            places, vectors = self._cuts(u, weights, dual.reshape(len(u), len(rays)), is_covering)
+            size = np.exp(np.interp(places, u, np.log(envelope)))
+            return [
+                condition.cuts(self.frequencies(places), vectors / np.sqrt(np.outer(size, sizes[condition.groups])))
+            ]
+
         raising = (abs(rays) ** 2 / diagonals[:, None]).reshape(-1, condition.order) @ np.eye(self.count)[
             condition.groups
         ]
-        return Encoding(rows, block, raising, sizes * envelope.max(), shortened)
+        return Encoding(rows, block, raising, sizes * envelope.max(), cuts, shortened=shortened)
+
+    def _cuts(self, u: Floats, weights: Floats, dual: Floats, is_covering: bool) -> tuple[Floats, Taps]:
+        """The `u` and the unit vector of each cut, from the dual at each node and along each of the `directions`."""
+        condition, rays = self.condition, directions(self.condition.order, self.condition.is_complex)
+        if condition.is_point:
+            vectors = covering(np.linalg.eigh((rays.T * dual) @ rays.conj())[1].T, condition.is_complex)
+            return np.zeros(len(vectors)), vectors
+        places, vectors = atoms(condition.chart, u, weights, rays, dual)
+        # A quadrature has a mass at an end too. The second one of the whole circle ends in the middle.
+        more, frame = np.array([-1.0, 0.0, 1.0]), covering(np.eye(condition.order), condition.is_complex)
+        if is_covering or (condition.order > 1 and len(places) < 2 * len(self.columns)):
+            more = np.union1d(more, u if len(u) > condition.chart.degree else chebyshev(condition.chart.degree + 1))
+        return np.r_[places, np.repeat(more, len(frame))], np.r_[vectors, np.tile(frame, (len(more), 1))]

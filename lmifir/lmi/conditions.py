@@ -1,6 +1,6 @@
 """What an inequality asks: that a Hermitian matrix `M(w)`, affine in the variables, is semidefinite on an arc.
 
-Each kind gives `M` twice: in floating point for the solver, and in exact coefficients for the proof. A point `x` holds
+Each kind gives `M` in floating point for the solver, and its own numbers to the checker. A point `x` holds
 the real unknowns of the condition's variables and then a 1, and the last axis of every affine array matches it.
 """
 
@@ -10,14 +10,13 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from flint import acb, acb_poly
-from numpy.typing import NDArray
 
 from lmifir._types import Floats, Ints, Taps
 from lmifir.errors import SpecError
 from lmifir.lmi.arcs import Arc
 from lmifir.lmi.doubles import Double, harmonic_sums
-from lmifir.proof.semidefinite import Hermitian
+from lmifir.proof.lmi import bands
+from lmifir.proof.lmi.cones import Cuts
 from lmifir.trigpoly.spaces import Space
 from lmifir.trigpoly.squares import Chart
 
@@ -45,8 +44,20 @@ class Condition(ABC):
     def values(self, f: Floats, points: Double) -> Taps:
         """`M` at `w = pi f` for each column of `points`, with the shape (frequencies, order, order, columns)."""
 
+    def precise(self, f: Floats, points: Double) -> Double:
+        """The `values`, to more digits where they can be had."""
+        return Double.of(self.values(f, points))
+
+    @property
     @abstractmethod
-    def exact(self, x: Double) -> Hermitian: ...
+    def exact(self) -> bands.Band:
+        """The same condition for the checker."""
+
+    def cuts(self, f: Floats, vectors: Taps) -> Cuts:
+        """Each `v* M v` at its frequency of `band`, as a cut of `exact`."""
+        images = np.add.outer([0, -2, 2], [f, -f] if self.is_even else [f]).reshape(-1, len(f))
+        beyond = np.maximum(abs(np.pi * images - self.arc.centre) - self.arc.half_width, 0)
+        return Cuts(images[beyond.argmin(axis=0), np.arange(len(f))], vectors)
 
     @abstractmethod
     def terms(self) -> tuple[Taps, Ints]:
@@ -63,6 +74,12 @@ class Condition(ABC):
     @property
     def is_point(self) -> bool:
         return self.arc.is_point or self.degree == 0
+
+    @property
+    def equations(self) -> int:
+        """How many real numbers determine `M`."""
+        entries = self.order**2 if self.is_complex else self.order * (self.order + 1) // 2
+        return entries * (1 if self.is_point else self.chart.degree + 1)
 
     @cached_property
     def band(self) -> Arc:
@@ -100,13 +117,14 @@ class Positive(Condition):
         self._cosines, self._sines = cosines.map(kept), None if self.is_even else sines.map(lambda p: kept(p).copy())
 
     def values(self, f: Floats, points: Double) -> Taps:
+        return self.precise(f, points).high
+
+    def precise(self, f: Floats, points: Double) -> Double:
         return harmonic_sums(f, self._cosines @ points, None if self._sines is None else self._sines @ points)
 
-    def exact(self, x: Double) -> Hermitian:
-        lags = balls(self.lags, x)
-        adjoint = np.vectorize(acb.conjugate, otypes=[object])(lags).swapaxes(1, 2)
-        both_sides = np.concatenate([adjoint[:0:-1], (lags[:1] + adjoint[:1]) / 2, lags[1:]])
-        return Hermitian(polynomials(both_sides), self.degree)
+    @cached_property
+    def exact(self) -> bands.Polynomial:
+        return bands.Polynomial(self.arc.exact, self.lags.exact)
 
     def terms(self) -> tuple[Taps, Ints]:
         if self.arc.is_point:
@@ -120,23 +138,3 @@ def upper_entries(matrices: Taps) -> tuple[Taps, Ints]:
     """`Condition.terms` of an array of shape (count, order, order, :)."""
     places = np.array(np.triu_indices(matrices.shape[1])).T
     return matrices[:, places[:, 0], places[:, 1]].reshape(-1, matrices.shape[-1]), np.tile(places, (len(matrices), 1))
-
-
-def balls(array: Double, x: Double) -> NDArray[Any]:
-    """The exact values of an affine array at `x`."""
-    point = [acb(high) + low for high, low in zip(x.high.tolist(), x.low.tolist(), strict=True)]
-    values = [acb(0)] * array.high[..., 0].size
-    for part in (array.high, array.low):
-        flat = part.reshape(len(values), -1)
-        rows, columns = np.nonzero(flat)
-        for row, column, entry in zip(rows.tolist(), columns.tolist(), flat[rows, columns].tolist(), strict=True):
-            values[row] = values[row] + point[column] * entry
-    return np.array(values, dtype=object).reshape(array.high.shape[:-1])
-
-
-def polynomials(coefficients: NDArray[Any]) -> NDArray[Any]:
-    """The matrix of polynomials whose coefficients lie along the first axis."""
-    matrix = np.empty(coefficients.shape[1:], dtype=object)
-    for i, j in np.ndindex(matrix.shape):
-        matrix[i, j] = acb_poly(coefficients[:, i, j].tolist())
-    return matrix

@@ -13,6 +13,7 @@ from flint import acb
 
 from lmifir._types import Floats, Taps
 from lmifir.proof.balls import precise
+from lmifir.proof.lmi.affine import Affine
 
 _SPLITTER = 2.0**27 + 1
 _TABLE_ENTRIES = 2**18
@@ -33,6 +34,11 @@ class Double:
     @staticmethod
     def joined(parts: "list[Double]", axis: int = 0) -> "Double":
         return Double(np.concatenate([p.high for p in parts], axis), np.concatenate([p.low for p in parts], axis))
+
+    @property
+    def exact(self) -> Affine:
+        """For the checker, of affine matrices that are given numbers, or single sums of two."""
+        return Affine((self.high, self.low) if self.low.any() else (self.high,))
 
     def map(self, function: Callable[[Taps], Taps]) -> "Double":
         """For a linear function that rounds nothing."""
@@ -55,6 +61,11 @@ class Double:
         """Entry by entry, with complex factors."""
         real, imaginary = (_times(self, Double.of(part)) for part in (factors.real, factors.imag))
         return real + imaginary.map(lambda part: 1j * part)
+
+    def congruent(self, change: Taps) -> "Double":
+        """`C* M C` for the matrices `M` in the first two axes."""
+        left = (Double.of(change.conj().T) @ self).map(lambda part: part.swapaxes(0, 1))
+        return (Double.of(change.T) @ left).map(lambda part: part.swapaxes(0, 1))
 
     def __matmul__(self, other: "Double") -> "Double":
         """Contracts the last axis with the first of `other`."""
@@ -123,21 +134,21 @@ def _multiples(turns: Double, count: int, with_sines: bool) -> tuple[Double, Dou
     return cosines[:count], sines[:count]
 
 
-def harmonic_sums(f: Floats, of_cosines: Double, of_sines: Double | None) -> Taps:
-    """`sum_k of_cosines[k] cos(pi f k) + of_sines[k] sin(pi f k)` for each `f`, rounded only at the end."""
+def harmonic_sums(f: Floats, of_cosines: Double, of_sines: Double | None) -> Double:
+    """`sum_k of_cosines[k] cos(pi f k) + of_sines[k] sin(pi f k)` for each `f`."""
     given = [of_cosines] if of_sines is None else [of_cosines, of_sines]
     count = 1 + max(int(np.nonzero(terms.high)[0].max(initial=0)) for terms in given)
     coefficients, step = Double.joined([terms[:count] for terms in given]), max(1, _TABLE_ENTRIES // count)
-    parts = [coefficients.high[:0]]
+    parts = [coefficients[:0]]
     for start in range(0, len(f), step):
         some = f[start : start + step]
         turns = _turns(some) if count > 1 else Double.of(np.ones(len(some)))
         cosines, sines = _multiples(turns, count, of_sines is not None)
         table = cosines if of_sines is None else Double.joined([cosines, sines])
-        parts.append((table.map(np.transpose) @ coefficients).high)
-    return np.concatenate(parts)
+        parts.append(table.map(np.transpose) @ coefficients)
+    return Double.joined(parts)
 
 
 def response(f: Floats, taps: Double) -> Taps:
     """`sum_k taps[k] exp(-j pi f k)`."""
-    return harmonic_sums(f, taps, taps.map(lambda part: -1j * part))
+    return harmonic_sums(f, taps, taps.map(lambda part: -1j * part)).high

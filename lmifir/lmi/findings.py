@@ -126,7 +126,7 @@ class Finding:
             raise SpecError(f"the polynomial has no spectral factor: it falls to {dips.min():.6g} at w = {w:.6f}")
         if condition.degree == 0 or peak <= samples.tolerances.max():
             return np.pad([math.sqrt(max(samples.matrices.mean(), 0))], (0, condition.degree))
-        u, envelope, sizes = samples.nodes(np.zeros(1))
+        u, envelope, sizes = samples.nodes(np.zeros(1), is_sharp=False)
         nodes, size = Nodes(condition.chart.space, _wrapped(part.frequencies(u))), envelope * sizes[0]
         # The lift must be a positive polynomial that follows the power's own size: a sum of its basis' squares.
         lift = size * np.sum([np.square(basis).sum(axis=1) for basis in condition.chart.bases(u, size)], axis=0)

@@ -16,14 +16,14 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from flint import acb, acb_poly
 from scipy.linalg import convolution_matrix
 
 from lmifir._types import Floats, Ints, Taps
 from lmifir.lmi.arcs import Arc
-from lmifir.lmi.conditions import Condition, Positive, balls, polynomials
+from lmifir.lmi.conditions import Condition, Positive
 from lmifir.lmi.doubles import Double, response
-from lmifir.proof.semidefinite import Hermitian, mirrored
+from lmifir.proof.lmi import bands
+from lmifir.proof.lmi.cones import Cuts
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,11 +81,14 @@ class Gain(Condition):
     def unit(self, f: Floats) -> Floats:
         return np.asarray(abs(response(f, self._divisor)) ** 2)
 
-    def values(self, f: Floats, points: Double) -> Taps:
+    def _turns(self, f: Floats) -> Taps:
+        """What advances `F` to its centre."""
         # Reduced to one period before it is rounded, the phase has an error that does not grow with the advance.
         head = np.round(f * 2.0**36) / 2.0**36
-        turn = np.exp(1j * np.pi * (head * self._advance % 2 + (f - head) * self._advance))
-        error = response(f, self.error @ points) * (turn / response(f, self._divisor))[:, None, None, None]
+        return np.asarray(np.exp(1j * np.pi * (head * self._advance % 2 + (f - head) * self._advance)))
+
+    def values(self, f: Floats, points: Double) -> Taps:
+        error = response(f, self.error @ points) * (self._turns(f) / response(f, self._divisor))[:, None, None, None]
         matrix = self.bound.values(f, points) * np.eye(self.order)[:, :, None]
         if not self.is_complex:
             return np.asarray(matrix + (error * np.array([[1, -1j], [-1j, -1]])[:, :, None]).real)
@@ -94,18 +97,18 @@ class Gain(Condition):
         matrix[:, self._outputs :, : self._outputs] = error.conj().swapaxes(1, 2)
         return matrix
 
-    def exact(self, x: Double) -> Hermitian:
-        a, n, d = (acb_poly([acb(c) for c in taps.tolist()]) for taps in vars(self._filters).values())
-        taps, target = (polynomials(balls(sequence, x)) for sequence in (self._taps, self._target))
-        adjoint, bound = mirrored(a * d, self._depth), self.bound.exact(x).entries[0, 0]
-        unit, spare = a * d * adjoint, self.degree - self._depth
-        matrix = polynomials(np.zeros((1, self.order, self.order), dtype=int))
-        for k in range(self.order):
-            matrix[k, k] = _delayed(bound * unit, spare - self.bound.degree)
-        for i, j in np.ndindex(taps.shape):
-            entry = _delayed(n * (a * taps[i, j] - target[i, j]) * adjoint, spare - self._advance)
-            matrix[i, self._outputs + j], matrix[self._outputs + j, i] = entry, mirrored(entry, 2 * self.degree)
-        return Hermitian(matrix, self.degree, _delayed(unit, spare))
+    @cached_property
+    def exact(self) -> bands.Gain:
+        filters = self._filters.denominator, self._filters.weight, self._filters.weight_denominator
+        return bands.Gain(self.arc.exact, self._taps.exact, self._target.exact, self.bound.exact, filters)
+
+    def cuts(self, f: Floats, vectors: Taps) -> Cuts:
+        if not self.is_complex:
+            length = np.linalg.norm(vectors, axis=1)
+            vectors = np.c_[length, (vectors @ [1, -1j]) ** 2 / length] / np.sqrt(2)
+        return super().cuts(
+            f, np.c_[vectors[:, : self._outputs], vectors[:, self._outputs :] * self._turns(f)[:, None]]
+        )
 
     def terms(self) -> tuple[Taps, Ints]:
         columns = self.error.high.shape[-1]
@@ -115,7 +118,3 @@ class Gain(Condition):
             error = self.error.high.reshape(-1, columns) / math.hypot(*abs(self._divisor.high))
             rows = np.vstack([error, self.bound.terms()[0]])
         return rows, np.zeros((len(rows), 2), dtype=np.int64)
-
-
-def _delayed(polynomial: acb_poly, count: int) -> acb_poly:
-    return acb_poly([0] * count + polynomial.coeffs())

@@ -35,6 +35,8 @@ _PRICE = 1e-11
 _LIFT = 1e-8
 """How far below 0 the eigenvalues of `Z` may lie, over its size, so that `P` stays finite on unreached states."""
 _MOST_NEGATIVE = 1e-6
+_MARGINAL = 1e-6
+"""With a pole this near the unit circle, the samples of the states come from a loop that is closed."""
 
 
 class Lemma(Form):
@@ -87,7 +89,9 @@ class Lemma(Form):
 
         The samples cover the whole circle, since on a band alone the states are nearly dependent.
         """
-        condition, chart = self.condition, chart_of(Arc(-np.pi, np.pi), self.condition.degree, False)
+        given, circle = self.condition, Arc(-np.pi, np.pi)
+        condition = Dissipation(given.variables, given.system, given.theta, circle, _MARGINAL)
+        chart = chart_of(circle, condition.degree, False)
         f, rays = chart.frequencies(samples_of(condition, (), chart)), directions(condition.order, True)
         rows = np.einsum("wai,ri->wra", condition.vectors(f), rays).conj().reshape(len(f) * len(rays), -1)
         lengths = np.linalg.norm(rows @ _whitening(rows), axis=1)

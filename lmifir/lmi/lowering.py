@@ -1,22 +1,27 @@
 """PICOS constraints as cones. PICOS has a conversion for each kind of norm, maximum, mean and complex constraint.
 
-Quadratics are factored here: PICOS drops a factor's entries below about 1e-5 of the largest, which changes the model.
+Nothing is rounded on the way. So the two sides of a constraint stay apart, and quadratics keep their matrices: PICOS
+drops a factor's entries below about 1e-5 of the largest, which changes the model.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import cvxopt
 import numpy as np
 import picos
 from picos import constraints as kinds
-from picos.expressions import SquaredNorm
+from picos.expressions import AffineExpression, SquaredNorm
 from picos.reforms import SORTED_REFORMS
 
+from lmifir._types import Floats
+from lmifir.errors import SpecError
 from lmifir.lmi.affine import Affine
-from lmifir.lmi.ordinary import Ball, Matrix, Parabola, Product, Row, Shape
-from lmifir.solvers.lemmas import constant
+from lmifir.lmi.doubles import Double
+from lmifir.lmi.shapes import Ball, Matrix, Parabola, Product, Row, Shape
+from lmifir.lmi.sizes import check_memory
+from lmifir.lmi.unknowns import Unknowns
 
 _INDEFINITE = 16 * float(np.finfo(float).eps)
 """For each row of a quadratic form with a unit diagonal: a negative eigenvalue up to this is rounding."""
@@ -27,57 +32,142 @@ class NotConicError(Exception):
 
 
 @dataclass(frozen=True, eq=False)
+class QuadraticForm:
+    """`u' matrix u = |root u|^2` but for rounding, and `root @ inverse` is the identity."""
+
+    matrix: Floats
+    root: Double
+    inverse: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class Cone:
     """The entries of the expressions, one after another, lie in a cone of this kind. None makes them zero."""
 
     kind: type[Shape] | None
     expressions: tuple[Affine, ...]
+    less: Affine | None = None
+    """What is taken from the first expression."""
+    form: QuadraticForm | None = None
+    """What measures the last expression, in place of its length."""
+    source: Any = None
+    """The constraint whose dual is that of the cone."""
+
+    @property
+    def terms(self) -> list[Affine]:
+        return [*self.expressions, *([] if self.less is None else [self.less])]
 
 
-def cones_of(constraint: Any, seen: tuple[type, ...] = ()) -> list[Cone]:
-    """The complex kinds derive from the real ones, and are converted."""
-    if isinstance(constraint, kinds.DummyConstraint):
-        return []
-    if type(constraint) is kinds.AffineConstraint:
-        return [Cone(None if constraint.is_equality() else Row, (constraint.greater - constraint.smaller,))]
-    if isinstance(constraint, kinds.SOCConstraint):
-        return [Cone(Ball, (constraint.ub, constraint.ne))]
-    if isinstance(constraint, kinds.RSOCConstraint):
-        return [Cone(Product, (constraint.ub1, constraint.ub2, constraint.ne))]
-    if type(constraint) is kinds.LMIConstraint:
-        return [Cone(Matrix, (constraint.psd,))]
-    if isinstance(constraint, kinds.NonconvexQuadraticConstraint):
-        return [_quadratic(constraint)]
-    for conversion in () if type(constraint) in seen else _conversions(constraint):
-        try:
-            parts = conversion.convert(constraint, picos.Options()).constraints.values()
-            return [cone for part in parts for cone in cones_of(part, (*seen, type(constraint)))]
-        except NotConicError:
-            continue
-    raise NotConicError
+@dataclass(frozen=True, eq=False)
+class Conversion:
+    """A constraint that PICOS's `method` has written as the `parts`."""
+
+    source: Any
+    method: Any
+    parts: list[Any]
+
+
+@dataclass
+class Lowering:
+    """The cones of the constraints so far, and the conversions that led to them, inner ones first."""
+
+    assumes_conic: bool
+    """PICOS's option: whether the factors of a product that is bounded from below are taken to be nonnegative."""
+    cones: list[Cone] = field(default_factory=list)
+    conversions: list[Conversion] = field(default_factory=list)
+
+    def add(self, constraint: Any, seen: tuple[type, ...] = ()) -> None:
+        if isinstance(constraint, kinds.DummyConstraint):
+            return
+        if isinstance(constraint, kinds.ConicQuadraticConstraint) and not self.assumes_conic:
+            raise SpecError(
+                f"the constraint {constraint} is not convex. With the option assume_conic, the factors of its greater "
+                "side are taken to be nonnegative"
+            )
+        if cone := _cone(constraint):
+            self.cones.append(cone)
+            return
+        for method in () if type(constraint) in seen else _conversions(constraint):
+            parts = list(method.convert(constraint, picos.Options()).constraints.values())
+            # PICOS's own conversions mean their products as cones.
+            inner = Lowering(assumes_conic=True)
+            try:
+                for part in parts:
+                    inner.add(part, (*seen, type(constraint)))
+            except NotConicError:
+                continue
+            self.cones += inner.cones
+            self.conversions += [*inner.conversions, Conversion(constraint, method, parts)]
+            return
+        raise NotConicError
+
+    def add_bounds(self, variable: Any) -> None:
+        """From `bound_dicts`: PICOS's `bound_constraint` misnumbers bounds of which some are infinite."""
+        for sign, bounds in zip((1.0, -1.0), variable.bound_dicts, strict=True):
+            if count := len(bounds):
+                chosen = cvxopt.spmatrix(sign, range(count), list(bounds), (count, variable.dim))
+                terms = {variable: chosen, (): -sign * cvxopt.matrix([*map(float, bounds.values())])}
+                self.cones.append(Cone(Row, (AffineExpression(f"a bound on {variable.name}", count, terms),)))
 
 
 def _conversions(constraint: Any) -> Iterator[Any]:
     return (r.CONVERSION_TYPE for r in SORTED_REFORMS if getattr(r, "CONSTRAINT_TYPE", None) is type(constraint))
 
 
-def _quadratic(constraint: Any) -> Cone:
+def _cone(constraint: Any) -> Cone | None:
+    """None for what needs a conversion, as the complex kinds do, which derive from the real ones."""
+    if type(constraint) is kinds.AffineConstraint:
+        kind = None if constraint.is_equality() else Row
+        return Cone(kind, (constraint.greater,), constraint.smaller, source=constraint)
+    if type(constraint) is kinds.LMIConstraint:
+        return Cone(Matrix, (constraint.greater,), constraint.smaller, source=constraint)
+    if isinstance(constraint, kinds.SOCConstraint):
+        return Cone(Ball, (constraint.ub, constraint.ne), source=constraint)
+    if isinstance(constraint, kinds.RSOCConstraint):
+        return Cone(Product, (constraint.ub1, constraint.ub2, constraint.ne), source=constraint)
+    if isinstance(constraint, kinds.SquaredNormConstraint):
+        sides = constraint.upperBound, picos.Constant(1.0), constraint.squaredNorm.fullroot
+        return Cone(Parabola, sides, source=constraint)
     if isinstance(constraint, kinds.ConicQuadraticConstraint):
-        square, (first, second) = constraint.smaller, constraint.greater.scalar_factors
-        if isinstance(square, SquaredNorm):
-            root = square.fullroot
-        else:
-            root = picos.Constant(0.0) if square.is0 else _root(square.A, square.y)
-        return Cone(Ball, (first, root)) if first is second else Cone(Product, (first, second, root))
-    excess = constraint.le0.refined
-    if not hasattr(excess, "Q"):
-        return Cone(Row, (-excess,))
-    return Cone(Parabola, (-excess.aff, picos.Constant(1.0), _root(excess.Q, excess.x)))
+        (first, second), (vector, form) = constraint.greater.scalar_factors, _square(constraint.smaller)
+        return (
+            Cone(Ball, (first, vector), None, form)
+            if first is second
+            else Cone(Product, (first, second, vector), None, form)
+        )
+    if isinstance(constraint, kinds.NonconvexQuadraticConstraint):
+        greater, smaller = (getattr(side, "aff", side) for side in (constraint.greater, constraint.smaller))
+        if not hasattr(excess := constraint.le0.refined, "Q"):
+            return Cone(Row, (greater,), smaller, source=constraint)
+        form = _factored(_dense(excess))
+        return Cone(Parabola, (greater, picos.Constant(1.0), excess.x), smaller, form, constraint)
+    return None
 
 
-def _root(form: Any, vector: Affine) -> Affine:
-    """`u` with `|u|^2 = vector' form vector`."""
-    matrix = np.array(cvxopt.matrix(form))
+def _square(square: Any) -> tuple[Affine, QuadraticForm | None]:
+    """A quadratic that is nowhere negative, as a vector and the form that measures it."""
+    if isinstance(square, SquaredNorm):
+        return square.fullroot, None
+    if square.is0:
+        return picos.Constant(0.0), None
+    # PICOS's own matrix `A` of a quadratic with its linear terms misplaces those.
+    unknowns, is_quadratic = Unknowns.of(square), hasattr(square.refined, "Q")
+    vector = square.x // picos.Constant(1.0) if is_quadratic else picos.Constant(1.0)
+    chosen, linear = unknowns.array(vector)[:, 0], unknowns.array(square.aff).ravel()
+    if linear[~chosen.any(axis=0)].any():
+        raise NotConicError
+    matrix = np.pad(_dense(square), (0, 1)) if is_quadratic else np.zeros((1, 1))
+    matrix[-1] += chosen @ linear / 2
+    matrix[:, -1] += chosen @ linear / 2
+    return vector, _factored(matrix)
+
+
+def _dense(quadratic: Any) -> Floats:
+    check_memory(order := quadratic.Q.size[0], order, quadratic.string)
+    return np.array(cvxopt.matrix(quadratic.Q))
+
+
+def _factored(matrix: Floats) -> QuadraticForm:
     sizes = np.sqrt(abs(np.diag(matrix)))
     if matrix[sizes == 0].any():
         raise NotConicError
@@ -85,5 +175,7 @@ def _root(form: Any, vector: Affine) -> Affine:
     values, turn = np.linalg.eigh(matrix / sizes / sizes[:, None])
     if values[0] < -_INDEFINITE * len(values) * abs(values).max():
         raise NotConicError
-    kept = values > _INDEFINITE / 16 * values[-1]
-    return constant((turn[:, kept] * np.sqrt(values[kept])).T * sizes) * vector
+    turn, roots = turn[:, (kept := values > _INDEFINITE / 16 * values[-1])], np.sqrt(values[kept])
+    root, inverse = Double.of((turn * roots).T * sizes), turn / roots / sizes[:, None]
+    miss = Double.of(matrix) - root.map(np.transpose) @ root
+    return QuadraticForm(matrix, root + Double.of(inverse.T @ miss.high / 2), inverse)

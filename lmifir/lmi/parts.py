@@ -14,6 +14,7 @@ import numpy as np
 from lmifir._types import Floats, Ints, Taps
 from lmifir.lmi.doubles import Double
 from lmifir.program.conic import Block
+from lmifir.proof.lmi.cones import Cuts
 
 TOLERANCE = 1e-6
 """Of a violation, over the size of the slack nearby; and of the gap, over the objective: 4e-6 dB."""
@@ -38,6 +39,13 @@ class Encoding:
     raising: Any
     """The matrix, dense or sparse, that takes a rise of each group's slack to the rows."""
     sizes: Floats
+    cuts: Callable[[Floats, Floats, bool], list[Cuts]]
+    """From the rows' dual and their linear part: cuts of each constraint, of order 1, that add up to that dual.
+
+    If the last argument is true, or those are too few, more are added that hold the slack in every direction.
+    """
+    dual: Callable[[Floats], Floats] = np.asarray
+    """From the rows' dual, that of the constraint's own entries."""
     shortened: "Callable[[Floats], Encoding | None]" = lambda _: None
     """From all rows that a program has, an encoding that holds the same in fewer, if there is one."""
 
@@ -49,9 +57,13 @@ class Reading(ABC):
     def shortfall(self) -> Floats:
         """For each group its violation, or 0 if that is within the tolerance."""
 
-    def is_violated(self) -> bool:
-        """Whether a violation beyond the tolerance is seen, after a closer look than `shortfall` takes."""
-        return bool(self.shortfall().any())
+    @abstractmethod
+    def rounding(self) -> Floats:
+        """For each group, the violation that the rounding of the model's numbers explains."""
+
+    @abstractmethod
+    def beyond_rounding(self) -> Floats:
+        """For each group its violation, or 0 if `rounding` explains that."""
 
     def proven_shortfall(self) -> Floats:
         """The same, where `shortfall` rests on samples."""
@@ -62,8 +74,11 @@ class Reading(ABC):
         return None
 
     @abstractmethod
-    def encoded(self, floors: Floats) -> Encoding:
-        """Scaled by the size of the slack, or by its group's floor if that is larger."""
+    def encoded(self, floors: Floats, is_sharp: bool) -> Encoding:
+        """Scaled by the size of the slack, or by its group's floor if that is larger.
+
+        On a band that size is the height of the slack's ripples, or with `is_sharp` the slack itself, into each dip.
+        """
 
 
 class Part(ABC):

@@ -33,6 +33,8 @@ class Position:
         self._magnitudes, self._basis, self._floors, self._reach = magnitudes, basis, self.units, _REACH
         self.is_loose = False
         """Whether each program has its slacks raised by their `rounding`."""
+        self.is_sharp = False
+        """Whether each program is scaled into the dips of its slacks."""
 
     @cached_property
     def readings(self) -> list[Reading]:
@@ -41,12 +43,18 @@ class Position:
     @cached_property
     def scaled(self) -> Scaled:
         """The program around the point."""
-        encodings = [reading.encoded(floors) for reading, floors in zip(self.readings, self._floors, strict=True)]
+        pairs = zip(self.readings, self._floors, strict=True)
+        encodings = [reading.encoded(floors, self.is_sharp) for reading, floors in pairs]
         growth = max(1, *((e.sizes / units).max() for e, units in zip(encodings, self.units, strict=True)))
         scaled = Scaled(self.model.objective, self.x, self._basis, encodings, growth * self._magnitudes, self._reach)
         if self.is_loose:
             scaled.loosen(self.rounding)
         return scaled
+
+    @property
+    def value(self) -> float:
+        """Of the objective."""
+        return float((Double.of(self.model.objective) @ self.x).high)
 
     @property
     def size(self) -> float:
@@ -57,7 +65,7 @@ class Position:
     @property
     def rounding(self) -> list[Floats]:
         """What float64 leaves open in each group's slack: half of what the check allows for it."""
-        return [part.tolerances(self.x, units)[1] / 2 for part, units in zip(self.model.parts, self.units, strict=True)]
+        return [reading.rounding() / 2 for reading in self.readings]
 
     def _read(self, x: Double) -> list[Reading]:
         self.progress.step("measuring the slacks")
@@ -71,7 +79,7 @@ class Position:
         """Go to the outcome of `scaled`, or far along it if it is a ray."""
         scaled = self.scaled
         y = outcome.y * (1 if outcome.status == "point" else min(_LONGEST_STEP / np.linalg.norm(outcome.y), 1))
-        self.x, self._basis = self.x + scaled.basis[:, : scaled.count] @ Double.of(y), scaled.basis
+        self.x, self._basis = scaled.point(y), scaled.basis
         self._forget("readings", "scaled")
         if outcome.status != "point":
             return Answer()
@@ -82,7 +90,22 @@ class Position:
             pairs = zip(self._floors, scaled.masses(outcome), self.units, strict=True)
             self._floors = [np.minimum(f, worth / (masses + 1e-300)).clip(ZERO * unit) for f, masses, unit in pairs]
         pulls = scaled.range * np.array(scaled.pulls(outcome))
-        return Answer("inaccurate", self.x, error, self.units, scaled.basis, pulls)
+        duals = scaled.duals(outcome)[len(self.model.conditions) :], self._of_equalities(scaled, outcome)
+        return Answer("inaccurate", self.x, error, self.units, scaled.basis, pulls, duals=duals)
+
+    def _of_equalities(self, scaled: Scaled, outcome: Outcome) -> Floats:
+        """Their duals: the share of the objective's slope that the other constraints leave."""
+        slopes = (self.model.equalities * self._magnitudes)[:, :-1]
+        if self.model.is_ray or not slopes.size:
+            return np.zeros(len(slopes))
+        lengths = np.linalg.norm(slopes, axis=1) + np.finfo(float).tiny
+        inverse = np.linalg.pinv(slopes / lengths[:, None]) * (lengths > np.finfo(float).tiny) / lengths
+        directions = np.pad(inverse, ((0, 1), (0, 0))) * self._magnitudes[:, None]
+        return np.asarray(self.model.objective @ directions - scaled.pull_along(outcome, Double.of(directions)))
+
+    def sharpen(self) -> None:
+        self.is_sharp = True
+        self._forget("scaled")
 
     def loosen(self) -> None:
         self.scaled.loosen(self.rounding)
@@ -115,4 +138,6 @@ class Position:
         for reading in readings:
             self.progress.step("proving the inequalities")
             is_met = not reading.proven_shortfall().any() and is_met
-        return dataclasses.replace(answer, status="optimal" if is_met else "inaccurate", readings=readings)
+        if is_met:
+            return dataclasses.replace(answer, status="optimal", readings=readings)
+        return dataclasses.replace(answer, readings=readings, reason="the values, in float64, violate a constraint")

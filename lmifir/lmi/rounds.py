@@ -7,20 +7,21 @@ digits of the rounds add up.
 import dataclasses
 from collections.abc import Callable
 from functools import cached_property
-from typing import NoReturn, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
-from lmifir.errors import SolverError
 from lmifir.lmi.answers import Answer, Record
 from lmifir.lmi.coordinates import freedom
 from lmifir.lmi.model import Model
 from lmifir.lmi.parts import ROUNDING_REACH, TOLERANCE, ZERO
 from lmifir.lmi.position import Position
+from lmifir.lmi.proving import Prover
 from lmifir.lmi.scaled import Scaled
 from lmifir.lmi.units import units_of
+from lmifir.lmi.verdicts import Verdicts
 from lmifir.program.conic import Conic, Outcome
-from lmifir.progress import Progress, TimeLimitError
+from lmifir.progress import Progress
 from lmifir.solvers.embedded import ACCURACY
 
 Backend: TypeAlias = Callable[[Conic, Progress, float], Outcome]
@@ -40,63 +41,72 @@ _FINER = 10.0
 
 
 def search(model: Model, backend: Backend, progress: Progress) -> Answer:
-    """Raises SolverError where it has neither a verdict nor a point."""
-    try:
-        return _Search(model, backend, progress).run()
-    except (ArithmeticError, np.linalg.LinAlgError) as error:
-        _undecided(str(error))
-
-
-def _undecided(cause: str = "found neither an answer, nor that the model is infeasible or unbounded") -> NoReturn:
-    raise SolverError(f"undecided: {cause}") from None
+    """An answer that is neither infeasible nor unbounded has a point."""
+    return _Search(model, backend, progress).run()
 
 
 class _Search:
     def __init__(self, model: Model, backend: Backend, progress: Progress) -> None:
-        self.model, self.backend, self.progress = model, backend, progress
+        self.model, self.backend, self.progress, self.record = model, backend, progress, Record()
         magnitudes = units_of(model)
         self.start = freedom(model, magnitudes)
         self.at = Position(model, magnitudes, self.start.origin, self.start.basis, progress)
+        self.verdicts = Verdicts(self.at, Prover(model, magnitudes, self.start.independent, progress))
 
     def run(self) -> Answer:
-        if self.start.is_consistent is None:
-            _undecided("the equalities contradict each other by little more than rounding")
-        if not self.start.is_consistent:
-            return Answer("infeasible")
-        if self.start.is_falling:
-            return self._without_bound or _undecided()
-        if self.start.basis.high.size:
-            return self._rounds()
-        # No constraint can change, so one that is violated at a sample cannot be met.
-        answer = self.at.checked(Answer("inaccurate", self.at.x, 0.0, self.at.units))
-        return Answer("infeasible") if any(reading.is_violated() for reading in answer.readings) else answer
+        try:
+            if not self.start.is_consistent:
+                return self.verdicts.infeasible(None)
+            if self.start.is_falling:
+                cause = "the objective falls in a direction that changes the constraints by no more than rounding"
+                return self._without_bound or self.verdicts.inaccurate(cause)
+            answer = self._rounds()
+        except (ArithmeticError, np.linalg.LinAlgError) as error:
+            answer = self.record.best or self.verdicts.inaccurate(f"the solver broke down: {error}")
+        return answer if answer.x is None else dataclasses.replace(answer, bound=self.record.bound)
 
     def _rounds(self) -> Answer:
-        at, record, accuracy = self.at, Record(), ACCURACY
+        at, record, accuracy = self.at, self.record, ACCURACY
         nothing = ZERO * at.scaled.range
         while record.is_hopeful:
             scaled, outcome = at.scaled, self._solved(accuracy)
-            if outcome.status == "unbounded" and self._without_bound:
-                return self._without_bound
+            if outcome.status == "unbounded":
+                if self._without_bound:
+                    return self._without_bound
+                self.verdicts.may_be_unbounded = True
             if outcome.status == "infeasible":
-                if scaled.is_refuted_by(outcome) and not record.has_feasible:
-                    return Answer("infeasible")
+                if (answer := self.verdicts.infeasible((scaled, outcome))).x is None:
+                    return answer
                 if scaled.has_frozen:
                     at.widen()
                     record.add(Answer())
                     continue
-                outcome = outcome.nearest or outcome
+                # A feasible point may lie far out, where the slack is large everywhere but at the ray's frequencies.
+                record.add(answer, at.rounded_shortfall())
+                self.verdicts.may_be_infeasible = True
+                at.move(outcome)
+                at.sharpen()
+                continue
             answer = at.move(outcome)
             shortfall = at.zoom([reading.shortfall() for reading in at.readings])
-            answer, is_closed = self._judged(answer, scaled, outcome, nothing, accuracy)
-            if is_closed and not shortfall:
+            answer, allowed = self._judged(answer, scaled, outcome, nothing, accuracy)
+            is_last = False
+            if allowed is not None and not shortfall:
                 if (answer := at.checked(answer)).status == "optimal":
-                    return answer
-                shortfall = at.zoom([reading.proven_shortfall() for reading in answer.readings])
-            record.add(answer, shortfall or at.rounded_shortfall(), float(self.model.objective @ at.x.high))
+                    answer, is_last = self.verdicts.optimal(answer, (scaled, outcome), allowed)
+                    shortfall = 0 if is_last else at.zoom([reading.beyond_rounding() for reading in at.readings])
+                    at.sharpen()
+                else:
+                    shortfall = at.zoom([reading.proven_shortfall() for reading in answer.readings])
+            elif shortfall:
+                answer = dataclasses.replace(answer, reason="a constraint stays violated")
+            if is_last:
+                record.add(answer)
+                return answer
+            record.add(answer, shortfall or at.rounded_shortfall(), at.value)
             aim = _AIM * at.size / at.scaled.range if at.scaled.range else ACCURACY
             accuracy = float(np.clip(aim, _MOST_ACCURACY, ACCURACY))
-        return record.best or _undecided()
+        return record.best or self.verdicts.inaccurate("the objective keeps falling, but no ray is proven")
 
     def _solved(self, accuracy: float) -> Outcome:
         """Where the outcome hangs on the rounding of the data, the constraints are loosened by as much.
@@ -119,43 +129,47 @@ class _Search:
 
     def _judged(
         self, answer: Answer, scaled: Scaled, outcome: Outcome, nothing: float, accuracy: float
-    ) -> tuple[Answer, bool]:
-        """The answer with its whole error, and whether that closes the gap."""
+    ) -> tuple[Answer, float | None]:
+        """The answer with its whole error, and the gap that is allowed, if the solver's duals close it."""
         at, allowed = self.at, max(TOLERANCE * self.at.size, nothing)
         if answer.x is None:
-            return answer, False
-        if answer.error > allowed and accuracy < ACCURACY and at.scaled.range > scaled.range / _FINER:
-            allowed = max(allowed, _FINEST * at.scaled.range)
+            return answer, None
+        if accuracy < ACCURACY and at.scaled.range > scaled.range / _FINER:
+            if at.is_sharp and at.size < _FINEST * at.scaled.range:
+                allowed = max(allowed, _FINEST * at.scaled.range)
+            elif answer.error > allowed:
+                at.sharpen()
         if at.is_loose:
             # The optimum moves with the root of the loosening, so by twice what the slope says.
             doubt = 2 * scaled.range * scaled.worth(outcome, at.rounding)
             answer = dataclasses.replace(answer, error=answer.error + doubt)
             allowed = max(allowed, min(_DOUBTS * doubt, _LOOSEST * at.size))
         if not (scaled.has_frozen and self.model.objective[:-1].any()):
-            return answer, answer.error <= allowed
+            return answer, allowed if answer.error <= allowed else None
         # The directions that the round left alone may still gain something. What rounding would hide does not count.
         gain = scaled.missed(outcome) * min(at.scaled.range, scaled.range) if scaled.range else np.inf
         is_negligible = gain <= max(allowed, ROUNDING_REACH * scaled.range * scaled.worth(outcome, at.units))
         if not is_negligible and at.scaled.range >= scaled.range / _FINER:
             at.widen()
-        return dataclasses.replace(answer, error=answer.error + gain), is_negligible and answer.error <= allowed
+        is_closed = is_negligible and answer.error <= allowed
+        return dataclasses.replace(answer, error=answer.error + gain), max(allowed, gain) if is_closed else None
 
     @cached_property
     def _without_bound(self) -> Answer | None:
-        """The verdict on a model whose objective falls along a ray; None if no ray is found."""
-        if not self._has_point(self.model.rays()):
+        """The answer for a model whose objective falls along a ray, if only to rounding; None if no ray is found."""
+        if (ray := self._ray(self.model.rays())).status != "optimal":
             return None
-        status = search(self.model.feasibility(), self.backend, self.progress).status
-        return _undecided() if status == "inaccurate" else Answer("unbounded" if status == "optimal" else status)
+        point = search(self.model.feasibility(), self.backend, self.progress)
+        if point.x is None:
+            return point
+        if not (ray.reason or point.reason):
+            return Answer("unbounded", reason="")
+        cause = f"its ray is not proven: {ray.reason}" if ray.reason else f"no point of it is proven: {point.reason}"
+        return Answer("inaccurate", point.x, np.inf, point.units, reason=f"the model seems unbounded, but {cause}")
 
-    def _has_point(self, rays: Model) -> bool:
-        try:
-            answer = search(rays, self.backend, self.progress)
-        except TimeLimitError:
-            raise
-        except SolverError:
-            return False
+    def _ray(self, rays: Model) -> Answer:
+        answer = search(rays, self.backend, self.progress)
         implied = [rows for reading in answer.readings if (rows := reading.implied()) is not None]
-        if implied:
-            return self._has_point(dataclasses.replace(rays, equalities=np.vstack([rays.equalities, *implied])))
-        return answer.status == "optimal"
+        if not (answer.reason and implied):
+            return answer
+        return self._ray(dataclasses.replace(rays, equalities=np.vstack([rays.equalities, *implied])))

@@ -9,11 +9,12 @@ from lmifir.lmi.coordinates import whitened
 from lmifir.lmi.doubles import Double
 from lmifir.lmi.parts import Encoding
 from lmifir.program.conic import Conic, Outcome
+from lmifir.proof.lmi.cones import Cuts
 
 FARTHEST = 1e18
 """Unknowns of this many times their natural size are noise in float64, so no feasible point is sought among them."""
-_SURE = 1e-8
-"""The residual of a ray of the duals, over its gain: no feasible point lies within 1e8 times the slacks' sizes."""
+_NOISE = 1e-27
+"""A slope that is this share of its terms is what double-double arithmetic leaves of none."""
 _WEAKEST = 1e-16
 """A direction that changes the rows by less than this is known only to the rounding of the others."""
 
@@ -28,13 +29,14 @@ class Scaled:
             return np.vstack([(block := e.rows(points)) / np.sqrt(len(block)) for e in encodings])
 
         self._encodings, (self.basis, self.count) = list(encodings), whitened(basis, rows, reach * magnitudes)
-        self._reach = reach
+        self._origin = x
         points = Double.joined([self.basis, x[:, None]], 1)
         self._rows = [encoding.rows(points) for encoding in encodings]
         for k, encoding in enumerate(encodings):
             if shorter := encoding.shortened(self._rows[k]):
                 self._encodings[k], self._rows[k] = shorter, shorter.rows(points)
         slope = (Double.of(objective) @ self.basis).high
+        slope = slope * (np.linalg.norm(slope) > _NOISE * np.linalg.norm(abs(objective) @ abs(self.basis.high)))
         self.range = float(np.linalg.norm(slope[: self.count]))
         """What the objective can change by as the slacks change by their sizes. The program's is divided by it."""
         self._slope = slope / (self.range or 1.0)
@@ -44,9 +46,14 @@ class Scaled:
         return self.count < len(self._slope)
 
     def conic(self) -> Conic:
-        pairs = zip(self._encodings, self._rows, strict=True)
-        blocks = tuple(encoding.block(rows[:, : self.count], rows[:, -1]) for encoding, rows in pairs)
-        return Conic(self._slope[: self.count], blocks)
+        """With no unknown to move, it has one that changes nothing."""
+        spare, pairs = (0, int(not self.count)), zip(self._encodings, self._rows, strict=True)
+        blocks = tuple(e.block(np.pad(rows[:, : self.count], ((0, 0), spare)), rows[:, -1]) for e, rows in pairs)
+        return Conic(np.pad(self._slope[: self.count], spare), blocks)
+
+    def point(self, y: Floats) -> Double:
+        """Of the model, for the unknowns of `conic`."""
+        return self._origin + self.basis[:, : self.count] @ Double.of(y[: self.count])
 
     def loosen(self, amounts: Sequence[Floats]) -> None:
         """Raise each group's slack."""
@@ -63,7 +70,7 @@ class Scaled:
 
     def leverage(self, outcome: Outcome) -> float:
         """The size of the duals beside the objective's change. It is near 1 unless no point is strictly feasible."""
-        change = abs(float(self._slope[: self.count] @ outcome.y))
+        change = abs(float(self._slope[: self.count] @ outcome.y[: self.count]))
         return max(float(abs(z).max()) for z in outcome.duals) / max(change, 1.0)
 
     def pulls(self, outcome: Outcome) -> list[Floats]:
@@ -84,8 +91,16 @@ class Scaled:
         """Of a ray of the duals."""
         return -float(sum(z @ rows[:, -1] for z, rows in zip(outcome.duals, self._rows, strict=True)))
 
-    def is_refuted_by(self, outcome: Outcome) -> bool:
-        """Whether a ray of the duals holds in every direction."""
-        gain, (free, frozen) = self.gain(outcome), np.split(self._residual(outcome), [self.count])
-        is_beyond = np.linalg.norm(np.sum(self.pulls(outcome), axis=0)[self.count :]) * FARTHEST < gain * self._reach
-        return bool(np.linalg.norm(free) < _SURE * gain and (np.linalg.norm(frozen) < _SURE * gain or is_beyond))
+    def cuts(self, outcome: Outcome, is_covering: bool) -> list[Cuts]:
+        """Of each constraint but the equalities, as `Encoding.cuts` gives them."""
+        triples = zip(self._encodings, outcome.duals, self._rows, strict=True)
+        return [cuts for encoding, z, rows in triples for cuts in encoding.cuts(z, rows[:, :-1], is_covering)]
+
+    def duals(self, outcome: Outcome) -> list[Floats]:
+        """Of each part's own entries."""
+        return [self.range * encoding.dual(z) for encoding, z in zip(self._encodings, outcome.duals, strict=True)]
+
+    def pull_along(self, outcome: Outcome, directions: Double) -> Floats:
+        """The objective's slope that the parts hold up, in any directions."""
+        pulls = (z @ encoding.rows(directions) for encoding, z in zip(self._encodings, outcome.duals, strict=True))
+        return np.asarray(self.range * sum(pulls, np.zeros(directions.high.shape[1])))

@@ -1,5 +1,6 @@
 """`solve`: a PICOS problem and its inequalities, on lmifir's own solver or on another."""
 
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
@@ -10,8 +11,9 @@ import numpy as np
 import picos
 
 from lmifir.errors import SpecError
-from lmifir.lmi import marks, model, rounds
+from lmifir.lmi import duals, marks, model, reading, rounds
 from lmifir.lmi.answers import Answer, Status
+from lmifir.lmi.doubles import Double
 from lmifir.lmi.findings import Duals, Finding
 from lmifir.lmi.inequality import Inequality
 from lmifir.lmi.samples import Samples
@@ -21,12 +23,12 @@ from lmifir.solvers import embedded, modelled
 from lmifir.solvers.engines import SOLVERS
 
 _FOR_PICOS = {
-    "optimal": ("optimal", "feasible"),
-    "inaccurate": ("unknown", "unknown"),
-    "infeasible": ("infeasible", "infeasible"),
-    "unbounded": ("unknown", "unbounded"),
+    "optimal": ("optimal", "optimal", "feasible"),
+    "inaccurate": ("unknown", "unknown", "unknown"),
+    "infeasible": ("infeasible", "unknown", "infeasible"),
+    "unbounded": ("unknown", "infeasible", "unbounded"),
 }
-"""Each status as the state of the solution and that of the problem."""
+"""Each status as the state of the primal solution, that of the dual one, and that of the problem."""
 
 
 @dataclass(frozen=True)
@@ -36,16 +38,25 @@ class Solution:
     Attributes
     ----------
     status : {"optimal", "inaccurate", "infeasible", "unbounded"}
-        With the first two, the variables have their values. "inaccurate" means that a check failed.
+        With the first two, the variables have their values. The last two are said only with a proof.
     value : float
         Of the objective: 0 if there is none, and infinite if the model is infeasible or unbounded.
     gap : float
-        How far `value` may be from the optimum, by the solver's duals.
+        How far `value` may be from the optimum. It is proven with the status, and an estimate otherwise.
+    bound : float or None
+        A proven bound on the optimum: from below when minimizing, and from above when maximizing.
+    proven : bool
+        Whether the status rests on a proof.
+    reason : str
+        Why it does not, or nothing.
     """
 
     status: Status
     value: float
     gap: float
+    bound: float | None = None
+    proven: bool = False
+    reason: str = ""
 
 
 def solve(
@@ -62,7 +73,7 @@ def solve(
     ----------
     problem : picos.Problem
         The objective, and any equalities, linear rows, second-order cones, convex quadratics and small LMIs. Nothing
-        needs scaling. It is not changed, and its options are not read.
+        needs scaling. It is not changed, and of its options only `assume_conic` is read.
     inequalities : sequence of Inequality
         Those that were added to the problem count too.
     solver : {"native", "cvxopt", "mosek"}
@@ -81,7 +92,7 @@ def solve(
     SpecError
         If an argument is not valid, or the problem has a term that is not taken.
     SolverError
-        If the time limit passes, or there is neither a point nor a verdict.
+        If the time limit passes.
 
     Examples
     --------
@@ -101,22 +112,36 @@ def solve(
     every = list(dict.fromkeys([*_listed(inequalities), *added]))
     constraints += [constraint for inequality in every for constraint in inequality._given]
     places = [(inequality, key, form) for inequality in every for key, form in inequality._forms.items()]
-    read = model.read(problem, constraints, [form.condition for *_, form in places])
+    read = reading.read(problem, constraints, [form.condition for *_, form in places])
     with blas_threads(read.unknowns.size), np.errstate(all="ignore"):
         answer = rounds.search(read, backend, clock)
     for inequality in every:
         inequality._forget()
     for k, (inequality, key, form) in enumerate(places if answer.x is not None else ()):
         inequality._findings[key] = _finding(form, read, answer, k)
-    claim, state = _FOR_PICOS[answer.status]
+    claim, dual_claim, state = _FOR_PICOS[answer.status]
     x = None if answer.x is None else answer.x.high
-    read.unknowns.solution(x, problem=problem, solver=solver, primalStatus=claim, problemStatus=state).apply(
-        clearOnNone=True
-    )
-    if x is None:
-        sign = (-1 if problem.objective.direction == "max" else 1) * (1 if answer.status == "infeasible" else -1)
-        return Solution(answer.status, sign * np.inf, np.inf)
-    return Solution(answer.status, float(problem.objective.normalized.function.value), answer.error)
+    found = {} if answer.duals is None else duals.of_constraints(read, *answer.duals)
+    own = {constraint: found.get(constraint) for constraint in problem.constraints.values()}
+    fields = {"duals": own, "problem": problem, "solver": solver, "primalStatus": claim, "problemStatus": state}
+    read.unknowns.solution(x, dualStatus=dual_claim, **fields).apply(clearOnNone=True)
+    return _solution(answer, read, problem.objective)
+
+
+def _solution(answer: Answer, read: model.Model, objective: Any) -> Solution:
+    sign = -1 if objective.direction == "max" else 1
+    if answer.x is None:
+        return Solution(
+            answer.status, sign * (np.inf if answer.status == "infeasible" else -np.inf), np.inf, None, True
+        )
+    own, value = sign * float((Double.of(read.objective) @ answer.x).high), float(objective.normalized.function.value)
+    if answer.status == "optimal":
+        # PICOS adds up the objective in float64, where its terms may cancel.
+        value = min(max(value, own - answer.error), own + answer.error)
+    gap = answer.error + abs(value - own)
+    gap += 4 * math.ulp(max(gap, abs(value))) if gap else 0
+    bound = None if answer.bound is None else sign * answer.bound + 0.0
+    return Solution(answer.status, value, gap, bound, not answer.reason, answer.reason)
 
 
 def _finding(form: Any, read: model.Model, answer: Answer, index: int) -> Finding:

@@ -10,20 +10,19 @@ from typing import Any
 
 import numpy as np
 import scipy.linalg
-from flint import acb_mat, acb_poly, ctx
 
 from lmifir._types import Floats, Ints, Taps
 from lmifir.lmi.arcs import Arc
-from lmifir.lmi.conditions import Condition, balls, polynomials, upper_entries
+from lmifir.lmi.conditions import Condition, upper_entries
 from lmifir.lmi.doubles import Double
-from lmifir.proof.semidefinite import Hermitian, mirrored
+from lmifir.proof.lmi import bands
 
 _UNREACHED = 1e-11
 """A new direction of the states that is this small beside `A` or `B` is rounding."""
-_MARGINAL = 1e-6
-"""With a pole this near the unit circle, `V` is taken from a loop that is closed."""
-_BITS_PER_STATE = 16
-"""More precision for the recurrence of the adjugate, in which balls widen at each step."""
+_ON_BAND = 1e-7
+"""Rounding moves a double pole by about this much."""
+_NEAR = 1e-3
+"""A sample off the band that is this near a pole says nothing of the size of `M` on the band."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,12 +55,21 @@ class System:
 
 
 class Dissipation(Condition):
-    """`M = -V* Theta V`. A feedback `K` multiplies `V` by an invertible matrix, and keeps it finite at a pole."""
+    """`M = -V* Theta V`. With a pole within `margin` of the band, `V` is taken from a loop that is closed.
 
-    def __init__(self, variables: Sequence[Any], system: System, theta: Taps, arc: Arc) -> None:
-        self.variables, self.system, self.theta, self.arc = variables, system, theta, arc
+    Its feedback `K` multiplies `V` by an invertible matrix, and keeps it finite.
+    """
+
+    def __init__(
+        self, variables: Sequence[Any], system: System, theta: Taps, arc: Arc, margin: float = _ON_BAND
+    ) -> None:
+        self.variables, self.system, self.arc, self._given = variables, system, arc, theta
+        self.theta = theta = (theta + theta.conj().swapaxes(0, 1)) / 2
         self.degree, self.order = system.b.shape
-        is_marginal = (abs(abs(np.linalg.eigvals(system.a)) - 1) < _MARGINAL).any()
+        is_marginal = any(
+            abs(abs(pole) - 1) < margin and arc.holds(float(np.angle(pole)), margin)
+            for pole in np.linalg.eigvals(system.a)
+        )
         self._feedback = system.feedback if is_marginal else np.zeros_like(system.b.T)
         self._closed = Double.of(system.a) + Double.of(system.b) @ Double.of(self._feedback)
         balanced, (scales, _) = scipy.linalg.matrix_balance(self._closed.high, permute=False, separate=True)
@@ -98,26 +106,16 @@ class Dissipation(Condition):
         return np.asarray(matrices if self.is_complex else matrices.real)
 
     def terms(self) -> tuple[Taps, Ints]:
-        count = 2 * self.degree + 1
-        f = np.array([self.arc.centre / np.pi]) if self.arc.is_point else (2 * np.arange(count) + 0.7) / count
-        return upper_entries(self.values(f, Double.of(np.eye(self.theta.shape[-1]))))
+        arc, count = self.arc, 2 * self.degree + 1
+        if arc.is_point:
+            w = np.array([arc.centre])
+        else:
+            even = np.pi * (2 * np.arange(count) + 0.7) / count
+            peaks = [angle for angle in np.angle(self.poles) if arc.holds(angle)]
+            w = np.r_[even[abs(np.exp(1j * even)[:, None] - self.poles).min(axis=1) > _NEAR], peaks, arc.low, arc.high]
+        return upper_entries(self.values(w / np.pi, Double.of(np.eye(self.theta.shape[-1]))))
 
     @cached_property
-    def _polynomials(self) -> tuple[acb_poly, acb_mat]:
-        """`d`, and the coefficients of `d V` side by side, both in powers of `1 / z`."""
-        with ctx.workprec(ctx.prec + _BITS_PER_STATE * self.degree):
-            a, b, k = (acb_mat(matrix.tolist()) for matrix in (self.system.a, self.system.b, self._feedback))
-            closed, identity = a + b * k, acb_mat(np.eye(self.order).tolist())
-            terms, states, blocks = closed.charpoly().coeffs()[::-1], b * 0, []
-            for term in terms:
-                blocks.append(np.array(states.tolist() + (identity * term + k * states).tolist(), dtype=object))
-                states = closed * states + b * term
-        return acb_poly(terms), acb_mat(np.hstack(blocks).tolist())
-
-    def exact(self, x: Double) -> Hermitian:
-        (divisor, columns), count, order = self._polynomials, self.degree + 1, self.order
-        theta = acb_mat(balls(Double.of(self.theta), x).tolist())
-        products = columns.conjugate().transpose() * (theta + theta.conjugate().transpose()) * columns
-        blocks = np.array(products.tolist(), dtype=object).reshape(count, order, count, order)
-        lags = [-blocks.diagonal(k, 0, 2).sum(axis=-1) / 2 for k in range(1 - count, count)]
-        return Hermitian(polynomials(np.array(lags)), self.degree, divisor * mirrored(divisor, self.degree))
+    def exact(self) -> bands.Dissipation:
+        theta = Double.of(self._given[None]).exact
+        return bands.Dissipation(self.arc.exact, self.system.a, self.system.b, self._feedback, theta)

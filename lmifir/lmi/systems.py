@@ -68,7 +68,7 @@ def generalized_kyp(A: Any, B: Any, theta: Any, band: Band | None = None) -> Ine
     if (abs(array - array.conj().swapaxes(0, 1)) > len(array) * HERMITIAN_ROUNDING * abs(array).max((0, 1))).any():
         raise SpecError("theta must be symmetric or Hermitian whatever the variables are")
     try:
-        condition = Dissipation(unknowns.variables, System(a, b), (array + array.conj().swapaxes(0, 1)) / 2, arc)
+        condition = Dissipation(unknowns.variables, System(a, b), array, arc)
     except np.linalg.LinAlgError:
         raise SpecError("A has a pole on the unit circle that B barely reaches: remove that state") from None
     refuse_poles(condition, "the part of A that B does not reach")

@@ -7,8 +7,9 @@ from scipy.sparse.linalg import lsqr
 from lmifir._types import Floats
 from lmifir.lmi.doubles import Double
 from lmifir.lmi.model import Model
-from lmifir.lmi.ordinary import Ordinary, Row
+from lmifir.lmi.ordinary import Ordinary
 from lmifir.lmi.parts import Part
+from lmifir.lmi.shapes import Row
 
 _IDLE = 1e-3
 """The weight of a constant in a constraint that 0 meets. It may be a bound of 1e9 or a stopband of 1e-12."""
@@ -26,7 +27,7 @@ def units_of(model: Model) -> Floats:
     zero = Double.of(np.eye(1, size + 1, size)[0])
     demands = [part.read(zero, group_units(part, np.ones(size + 1))).shortfall() > 0 for part in parts]
     if len(model.equalities):
-        parts.append(Ordinary(Row(1), model.equalities[:, None], is_ray=False))
+        parts.append(Ordinary(Row(1), Double.of(model.equalities[:, None]), is_ray=False))
         demands.append(model.equalities[:, -1] != 0)
     owners = np.repeat(np.arange(len(model.unknowns.variables) + 1), [v.dim for v in model.unknowns.variables] + [1])
     units = _balanced(parts, demands, owners)[owners]

@@ -10,6 +10,7 @@ from picos.expressions import AffineExpression
 
 from lmifir._types import Floats, Ints, Taps
 from lmifir.errors import SpecError
+from lmifir.lmi.sizes import check_memory
 
 
 class Unknowns:
@@ -33,6 +34,7 @@ class Unknowns:
 
     def array(self, expression: Any) -> Taps:
         """Of shape (rows, columns, unknowns + 1)."""
+        check_memory(len(expression), self.size, expression.string)
         own = sorted(expression.variables, key=lambda variable: variable.id)
         linear, constant = expression.sparse_matrix_form({v: k for k, v in enumerate(own)}, dense_b=True)
         entries = np.c_[np.array(cvxopt.matrix(linear)).reshape(linear.size), np.array(constant)]

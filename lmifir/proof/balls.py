@@ -6,7 +6,8 @@ A ball encloses the true value, and a comparison of balls is true only where it 
 import functools
 import math
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any, ParamSpec, TypeAlias, TypeVar
 
 import numpy as np
@@ -24,12 +25,19 @@ _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 
 
+@contextmanager
+def precision(bits: int) -> Iterator[None]:
+    """Leaves the caller's own precision as it was."""
+    with _PRECISION_LOCK, ctx.workprec(bits):
+        yield
+
+
 def precise(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
-    """Run at `PRECISION`, and leave the caller's own precision as it was."""
+    """Run at `PRECISION`."""
 
     @functools.wraps(function)
     def wrapped(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Result:
-        with _PRECISION_LOCK, ctx.workprec(PRECISION):
+        with precision(PRECISION):
             return function(*args, **kwargs)
 
     return wrapped

@@ -25,12 +25,6 @@ _ATTEMPTS = 30
 """A shift that fails is widened until it is 1e18 times the resolution asked for."""
 
 
-def enclosure(low: float, high: float) -> Box:
-    """Fractions of Nyquist that cover a band in radians per sample, to within 1e-30."""
-    ends = [(arb(edge) / arb.pi() * 2**100).mid().floor().unique_fmpz() for edge in (low, high)]
-    return fmpq(ends[0] - 1, 2**100), fmpq(ends[1] + 2, 2**100)
-
-
 def mirrored(polynomial: acb_poly, degree: int) -> acb_poly:
     """The conjugate on the unit circle, times `q^degree`."""
     return acb_poly([polynomial[degree - k].conjugate() for k in range(degree + 1)])
@@ -61,6 +55,12 @@ class Hermitian:
                 return shift
             failed = shift
         return math.inf
+
+    def is_semidefinite(self, box: Box) -> bool:
+        """True only if it is definite on the box, but for rows that are exactly zero."""
+        used = [k for k, row in enumerate(self.entries) if not all(c.is_zero() for p in row for c in p.coeffs())]
+        rest = Hermitian(self.entries[np.ix_(used, used)], self.degree, self.unit)
+        return not used or rest._is_definite([box], [])
 
     @cached_property
     def _scalar(self) -> Series:

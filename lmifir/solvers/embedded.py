@@ -25,6 +25,10 @@ ACCURACY = 1e-9
 _SURE_RAY = 1e-11
 _LIKELY_RAY = 1e-7
 """A ray's residual over its gain: the first ends the iteration, and the second is still worth the caller's check."""
+_LOST = 1e-2
+"""With no point as near as this, the optimum lies far out or nowhere, and any ray says more than a point."""
+_NOISE = 1e-14
+"""The duals are sums of steps, so they are known to about this share of their first size, and may leave their cones."""
 _ITERATIONS = 100
 _CLOSING = 1e-7
 _PATIENCE = 3
@@ -54,8 +58,8 @@ def solve(problem: Conic, progress: Progress, accuracy: float = ACCURACY) -> Out
             state.advance()
         except ArithmeticError:
             break
-    rays = [entry for key, entry in best.items() if key != "point" and entry[0] < min(_LIKELY_RAY, best["point"][0])]
-    point = best["point"][1]
+    distance, point = best.pop("point")
+    rays = [entry for entry in best.values() if entry[0] < min(_LIKELY_RAY, distance) or distance > _LOST]
     return dataclasses.replace(min(rays, key=lambda entry: entry[0])[1], nearest=point) if rays else point
 
 
@@ -73,6 +77,7 @@ class _Embedding:
         mu = 1 / max(len(block.b) for block in problem.blocks)
         self.c, self.cones = problem.c, [cone_of(block, mu) for block in problem.blocks]
         self.y, self.tau, self.kappa = np.zeros(len(problem.c)), 1.0, mu
+        self._noise = _NOISE * sum(abs(cone.b) @ abs(cone.z) for cone in self.cones)
         self._measure()
 
     def _measure(self) -> None:
@@ -93,7 +98,7 @@ class _Embedding:
         squares = tuple(tuple(part / np.sqrt(tau) for part in cone.squares()) for cone in cones)
         distance = max(error / max(1.0, abs(float(self.c @ y))), residual)
         readings = [(distance, Outcome("point", y, duals, error, squares))]
-        if (gain := -sum(cone.b @ cone.z for cone in cones)) > 0:
+        if (gain := -sum(cone.b @ cone.z for cone in cones)) > self._noise:
             readings.append((float(np.linalg.norm(self._pull) / gain), Outcome("infeasible", y, duals, np.inf)))
         if (gain := -(self.c @ self.y)) > 0:
             miss = max(abs(r - tau * cone.b).max() for cone, r in zip(cones, self._primal, strict=True))

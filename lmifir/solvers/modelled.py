@@ -124,7 +124,7 @@ def solve(problem: Conic, progress: Progress, *, form: str, solver: str) -> Coni
 
 
 def outcome(problem: Conic, progress: Progress, accuracy: float, *, solver: str) -> Outcome:
-    """As `embedded.solve` gives one. PICOS hands back no rays, so where the solver claims one, that finds it."""
+    """As `embedded.solve` gives one. PICOS hands back no rays, so where the solver has no optimum, that takes over."""
     numbers = sum(basis.size * basis.shape[1] for b in problem.blocks if isinstance(b, Squares) for basis in b.bases)
     if numbers > _MOST_NUMBERS:
         raise SpecError(
@@ -140,5 +140,5 @@ def outcome(problem: Conic, progress: Progress, accuracy: float, *, solver: str)
             gap = abs(problem.c @ y + model.value) + np.linalg.norm(carrier.slack) * max(1.0, float(np.linalg.norm(y)))
             return Outcome("point", y, duals, float(gap))
         if status in ("unbounded", "infeasible", "infeasible or unbounded"):
-            return embedded.solve(problem, progress, accuracy)
-    raise ArithmeticError(f"{solver} stopped without a solution ({claim}, {status})")
+            break
+    return embedded.solve(problem, progress, accuracy)

@@ -85,7 +85,7 @@ def solve(problem: Conic, progress: Progress, gap: float = GAP) -> ConicSolution
                 break
             if -sum(cone.b @ cone.z for cone in cones) > 1e7 * abs(pull).sum():
                 return ConicSolution("infeasible", y, tuple(cone.z for cone in cones))
-            y = y + _advance(cones, primal, problem.c - pull, total)
+            y = y + advance(cones, primal, problem.c - pull, total)
     except ArithmeticError:
         if best is None:
             raise
@@ -94,8 +94,8 @@ def solve(problem: Conic, progress: Progress, gap: float = GAP) -> ConicSolution
     return best
 
 
-def _advance(cones: Sequence[Cone], primal: Sequence[Floats], dual: Floats, gap: float) -> Floats:
-    """One step. Returns the change of `y`."""
+def advance(cones: Sequence[Cone], primal: Sequence[Floats], dual: Floats, gap: float, least: float = 0.0) -> Floats:
+    """One step, or a step to the centre of the `least` gap if it would pass that. Returns the change of `y`."""
     newton = Newton(cones)
 
     def direction(targets: Sequence[Any]) -> tuple[Floats, list[Floats], list[tuple[Any, Any]]]:
@@ -104,7 +104,10 @@ def _advance(cones: Sequence[Cone], primal: Sequence[Floats], dual: Floats, gap:
 
     _, _, predicted = direction([cone.target(0, None) for cone in cones])
     length = 1 / max(1, *(cone.shrinkage(step, True) for cone, step in zip(cones, predicted, strict=True)))
-    mu = (1 - length) ** 2 * gap / sum(cone.degree for cone in cones)
+    aim = (1 - length) ** 2 * gap
+    if aim < least:
+        aim, predicted = least, [cone.split(0 * cone.target(0, None), 0 * cone.z) for cone in cones]
+    mu = aim / sum(cone.degree for cone in cones)
     dy, duals, steps = direction([cone.target(mu, step) for cone, step in zip(cones, predicted, strict=True)])
     length = _BOUNDARY / max(_BOUNDARY, *(cone.shrinkage(s, False) for cone, s in zip(cones, steps, strict=True)))
     if not length > 1e-8:

@@ -26,7 +26,7 @@ WIDEST_ARC = 1.5
 """Wider bands of the circle have no `variable`: `z` is a tangent that has a pole opposite the band."""
 EVEN_SIZES = 10.0
 """A slack whose size varies by less than this over its band needs no weighted basis."""
-_TANGENT_ARC = 0.5
+TANGENT_ARC = 0.5
 """On wider arcs the bases come from powers of `exp(j w)`, as those of the tangent would underflow."""
 
 
@@ -92,15 +92,15 @@ class Chart:
     def bases(self, u: Floats, size: Floats) -> tuple[Floats, ...]:
         """The bases `B` for the values at `u`, each divided by its `size`. Fewer `u` than the degree needs lower it."""
         weight, width = np.sqrt(size.min() / size), self.band[1] - self.band[0]
-        if self.is_polynomial or width <= _TANGENT_ARC:
+        if self.is_polynomial or width <= TANGENT_ARC:
             z, root = self.variable(u)
             return square_bases(z, root * weight, min(self.degree, len(u) - 1))
         half_angle, count = np.arcsin(np.sin(np.pi / 4 * width) * u), self.degree // 2
         terms = [(weight, count + 1), (weight * np.sqrt(1 - u * u), 0 if self.is_circle else count)]
-        return tuple(_responses(half_angle, factor, taps) for factor, taps in terms if taps)
+        return tuple(responses(half_angle, factor, taps) for factor, taps in terms if taps)
 
 
-def _responses(half_angle: Floats, weight: Floats, numtaps: int) -> Floats:
+def responses(half_angle: Floats, weight: Floats, numtaps: int) -> Floats:
     """Real orthonormal columns that span `weight` times the responses of some taps, advanced to their centre.
 
     Arnoldi's process on `exp(j w)` gives Szego's polynomials. Advanced to its centre, each is orthogonal to the

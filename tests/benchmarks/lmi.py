@@ -2,6 +2,7 @@
 
 import multiprocessing
 import time
+from unittest import mock
 
 import numpy as np
 import picos
@@ -17,7 +18,13 @@ TAPS, DELAY, BANDS = 128, 32, ((-0.2 * np.pi, 0.2 * np.pi), (0.25 * np.pi, 1.75 
 def plain(count, form):
     r, level = picos.RealVariable("r", count), picos.RealVariable("level")
     solution = solved(level, lowpass(r, level, form, edge=ladder(count).minimize.bands[0][0]))
-    return 10 * np.log10(solution.value), solution.status
+    return 10 * np.log10(solution.value), solution.status + ("" if solution.proven else ", not proven")
+
+
+def unproven(count):
+    """The same solve, which stops where the checker would take over."""
+    with mock.patch("lmifir.lmi.verdicts.Verdicts.optimal", lambda _, answer, *rest: (answer, True)):
+        return plain(count, "gram")
 
 
 def designed(count):
@@ -66,8 +73,11 @@ def main():
     heading("Model", "Route", "Seconds", "MB", "Objective, dB", "Result", "Target")
     design, rival = measured(designed, 256), measured(sampled_chebyshev, TAPS)
     row("lowpass, 256 lags", "design, gram", *figures(design), "")
+    bare = measured(unproven, 256)
+    row("lowpass, 256 lags", "lmi.solve, without its proof", *figures(bare), "")
     row("complex Chebyshev, 128 taps", "SOCP, Clarabel", *figures(rival), "")
     targets = [
+        ("lowpass, 256 lags", (plain, 256, "gram"), "2.5 without", lambda run: run.seconds <= 2.5 * bare.seconds),
         ("lowpass, 256 lags", (plain, 256, "gram"), "6 designs", lambda run: run.seconds <= 6 * design.seconds),
         ("lowpass, 256 lags, KYP", (plain, 256, "kyp"), "6 designs", lambda run: run.seconds <= 6 * design.seconds),
         ("lowpass, 1024 lags", (plain, 1024, "gram"), "2 GB", lambda run: run.megabytes < 2000),

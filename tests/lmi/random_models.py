@@ -93,8 +93,11 @@ def compare(seed):
     """The status that both give, "unchecked", or what is wrong."""
     problem, inequalities, worth = build(seed, is_wild=True)
     solution, expected = lmi.solve(problem, inequalities), reference(seed)
+    # PICOS rounds the matrix of a quadratic of low rank, and then no ray of it is exact.
+    if solution.status == "inaccurate" and expected == ("unbounded", None) and "quadratic form" in solution.reason:
+        return "unchecked"
     if solution.status == "inaccurate":
-        return f"seed {seed}: inaccurate"
+        return f"seed {seed}: {solution.reason}"
     if expected is None:
         return "unchecked"
     # CVXOPT calls a model unbounded as soon as it has a ray, whether or not it has a point.

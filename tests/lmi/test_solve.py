@@ -195,6 +195,6 @@ def test_cvxopt_gets_the_same_scaled_data(t):
 
 
 def test_random_models_agree_with_cvxopt():
-    verdicts = [random_models.compare(seed) for seed in range(16)]
+    verdicts = [random_models.compare(seed) for seed in range(24)]
     assert set(verdicts) - {"unchecked"} == {"optimal", "infeasible", "unbounded"}
     assert verdicts.count("unchecked") <= 2
