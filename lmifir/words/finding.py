@@ -30,6 +30,8 @@ _WIDE_BEAM = 100
 """With more unknowns the first beam is narrow and the peaks are many, so it aims at less noise."""
 _GREAT_STRIDE = 1.3
 """A round that moves the excess by this factor is repeated before more effort is spent."""
+_RELIEF = 0.99
+"""Where a higher aim leaves more than this share of the noise, it is the masks that keep the words out."""
 _LEAST_FILLED = 0.5
 """A round lowers the excess to no less than this share, unless its words are lower still."""
 _GUESSES = 2
@@ -131,7 +133,7 @@ class Search:
             target.progress.step(f"note: the search for {lattice.size} words may take minutes")
         peaked, x = [target.taps], lattice.coordinates(target.taps)
         rooms = Rooms(target.samples, target.slopes, lattice, peaked)
-        (ellipsoid, excess), beam = self._first_ellipsoid(rooms, x), None
+        (ellipsoid, excess), beam, last_noise = self._first_ellipsoid(rooms, x), None, math.inf
         gains = np.exp(np.linspace(0, min(_GAIN_SPAN / lattice.size, 0.6), _GAINS if target.spec.free_gain else 1))
         for _ in range(_MOST_ROUNDS):
             if beam is None or self._has_level:
@@ -142,27 +144,31 @@ class Search:
             points = beam.search(min(max(least_width, int(effort / beam.cost)), len(gains) * 5**lattice.size), gains)
             before_db, self._margin, self.is_fine = judge.level_db, points.margin, ellipsoid.noise < _FINE * self._noise
             judge.weigh(points.x[:_WEIGHED], points.gains[:_WEIGHED])
-            if self._work > _MOST_WORK:
-                if self.found:
-                    return
-            elif self.is_fine and points.margin > 0 and judge.level_db > (self._level_db(excess) or 0):
-                # The centre itself fails between the room's samples, so its peaks join them.
+            if judge.has_given_up or (self.found and self._work > _MOST_WORK):
+                return
+            if self._fails_between_samples(excess):
                 peaked.append(lattice.taps(ellipsoid.x))
                 rooms, beam = Rooms(target.samples, target.slopes, lattice, peaked), None
                 ellipsoid = self._ellipsoid(rooms, ellipsoid.x, excess)
                 yield self._stage
                 continue
-            if (
-                judge.level_db < self.lowest_db and self._empty_excess
-            ):  # That level was only out of an ellipsoid's reach.
+            if self._empty_excess and judge.level_db < self.lowest_db:
+                # That level was not empty, but only out of a thin ellipsoid's reach.
                 excess, self._empty_excess = excess + self._empty_excess, 0.0
             aimed, excess = excess, self._next_excess(excess) if self._has_level else excess
-            if not 1 / _GREAT_STRIDE < excess / aimed < _GREAT_STRIDE and (judge.best or self._margin < promising):
+            is_relieved, last_noise = ellipsoid.noise < _RELIEF * last_noise, ellipsoid.noise
+            is_stride = not 1 / _GREAT_STRIDE < excess / aimed < _GREAT_STRIDE
+            if is_stride and (self.found or (is_relieved and self._margin < promising)):
                 yield self._stage
             elif self._is_at_its_end(aimed, promising, has_gained=judge.level_db < before_db):
                 return
             else:
                 yield self._stage + 1
+
+    def _fails_between_samples(self, excess: float) -> bool:
+        """Whether the centre itself is inside the room and outside the spec, so that its peaks must join the grid."""
+        is_outside = self._judge.level_db > (self._level_db(excess) or 0)
+        return self.is_fine and self._margin > 0 and is_outside and self._work <= _MOST_WORK
 
     def _is_at_its_end(self, aimed: float, promising: float, *, has_gained: bool) -> bool:
         if self.found is None:

@@ -56,8 +56,8 @@ def best_words(targets: Iterable[Target], bits: int, fraction_bits: int | None, 
     first = next(copy, None)
     if first is None:
         return None
-    best, misses = None, 0
-    for length, point in itertools.islice(_formats(first, bits, fraction_bits), _MOST_FORMATS):
+    best, misses, formats = None, 0, list(itertools.islice(_formats(first, bits, fraction_bits), _MOST_FORMATS))
+    for length, point in formats:
         targets, copy = itertools.tee(targets)
         words = _in_format(copy, length, point, enough_db)
         if words and (best is None or words.found.objective_db < best.found.objective_db):
@@ -65,6 +65,8 @@ def best_words(targets: Iterable[Target], bits: int, fraction_bits: int | None, 
         misses += words is None
         if not _is_short(first) or misses >= _MOST_MISSES or (best and _is_settled(first, best, words, enough_db)):
             break
+    if best is None and _is_short(first) and formats[0][0] < bits:  # Coarse words can be far larger than the taps.
+        best = _in_format(targets, bits, fraction_bits, enough_db)
     if best is None:
         return None
     shift = min(best.fraction_bits + bits - best.bits, MAX_FRACTION_BITS) if fraction_bits is None else fraction_bits

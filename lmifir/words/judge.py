@@ -44,11 +44,15 @@ class Judge:
         self.level_db = math.inf
         """The objective of the best on the grid, with the real design's floating gains. Without one it is 0."""
 
+    @property
+    def has_given_up(self) -> bool:
+        return self._proofs >= _MOST_PROOFS
+
     def weigh(self, points: Floats, gains: Floats) -> None:
         """Keep the best of these points, each times its gain, if it is better than the best and can be proven."""
         levels = [self._sampled_db(x, gain) for x, gain in zip(points, gains.tolist(), strict=True)]
         for level_db, k in sorted(zip(levels, range(len(levels)), strict=True)):
-            if level_db >= self.level_db or self._proofs >= _MOST_PROOFS:
+            if level_db >= self.level_db or self.has_given_up:
                 return
             self._progress.step("proving the words")
             taps, gain = self._lattice.held(points[k]), self._lattice.gain * float(gains[k])
