@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+from lmifir.cli import rounded_file
 from lmifir.cli.console import NO, YES, Console, Outcome
 from lmifir.cli.outputs import Picture, check_outputs, json_file
 from lmifir.cli.tap_file import STORAGE_OPTIONS, TapFile
@@ -41,6 +42,7 @@ def deliver(
     plot: str | None,
     views: Sequence[str],
     remarked: Callable[[Design], Design] = lambda result: result,
+    has_spec_file: bool = True,
     **options: Any,
 ) -> Outcome:
     picture = Picture(plot, views)
@@ -60,11 +62,12 @@ def deliver(
         files = json_file(certificate, error.certificate)
         return Outcome(NO, f"infeasible: {error}", infeasible_json(spec, error), files, not_written(output, plot))
     files = json_file(certificate, result.certificate) | picture.files(result)
-    text, data, warnings = str(result), result.to_json(), list(result.warnings)
-    if file is not None:
-        written = file.written(result, settings)
-        files[file.path], text = written.content, "\n  ".join([text, *written.lines])
-        if written.verdict is not None:
-            warnings += written.warnings
-            data |= {"written": written.verdict.to_json(), "warnings": warnings}
-    return Outcome(YES, text, data, files, warnings)
+    if file is None:
+        return Outcome(YES, str(result), result.to_json(), files, result.warnings)
+    written, data, warnings = file.written(result, settings), result.to_json(), list(result.warnings)
+    if written.verdict is not None:
+        warnings += rounded_file.warnings(file, result, written.verdict, settings, has_spec_file=has_spec_file)
+        data["written"] = written.verdict.to_json()
+    warnings += written.warnings
+    files[file.path] = written.content
+    return Outcome(YES, rounded_file.report(result, written), data | {"warnings": warnings}, files, warnings)

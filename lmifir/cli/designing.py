@@ -80,7 +80,7 @@ def equalize(console: Console, files: list[str], target: str | None, **options: 
     sources = Sources(measured, level, smoothing, options["max_outside_db"])
     keys = "fs", "numtaps", "band", "max_boost_db", "max_outside_db", "per_octave", "phase"
     spec = equalizer_spec(responses, level, **{key: options.pop(key) for key in keys})
-    return deliver(console, spec, files, remarked=sources.remarked, **options)
+    return deliver(console, spec, files, remarked=sources.remarked, has_spec_file=False, **options)
 
 
 @click.command(short_help="Set the exact design beside the sampled LP.")

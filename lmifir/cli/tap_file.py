@@ -12,7 +12,7 @@ import numpy as np
 from lmifir import __version__
 from lmifir._types import Taps
 from lmifir.errors import SolverError, SpecError
-from lmifir.figures import at_least, at_most
+from lmifir.figures import at_most
 from lmifir.io.export import check_format, encode_taps
 from lmifir.io.formats.records import Remarks
 from lmifir.io.storage import Storage
@@ -26,13 +26,13 @@ from lmifir.results.types import Design, Verification
 from lmifir.results.words import accumulator_text
 from lmifir.search.realization import FLOAT32_BACKOFF
 from lmifir.search.settings import Settings
-from lmifir.spec import Spec, fields
+from lmifir.spec import Spec
 from lmifir.spec.classes import is_complex, length_of
 from lmifir.spec.edges import plain_spec
 from lmifir.spec.limits import objective_limits
 
 STORAGE_OPTIONS = ("bits", "fraction_bits", "format", "sample_format", "decimation")
-_VISIBLE_LOSS_DB = 0.01
+VISIBLE_LOSS_DB = 0.01
 """Rounding that costs the objective more than this gets a warning."""
 
 
@@ -42,16 +42,27 @@ class Written:
     lines: Sequence[str]
     verdict: Verification | None = None
     """None if the file holds the design's own taps."""
+    rounding: Sequence[str] = ()
+    """The verdict as a line, and then the format of any words."""
     warnings: Sequence[str] = ()
 
 
 class TapFile:
     def __init__(self, path: str, options: dict[str, Any], name: str | None, spec: Spec) -> None:
         """Refuses what can be known to fail before the design is made."""
-        self.path, self._options, self._name, self._spec = path, options, name, spec
+        self.path, self.options, self._name, self._spec = path, options, name, spec
         if isinstance(spec.bits, int) and options["bits"] is not None and options["bits"] < spec.bits:
             raise SpecError(f"the spec has bits = {spec.bits}, which --bits {options['bits']} cannot hold: remove one")
         self._storage(self._for_words(2 if isinstance(spec.bits, str) else spec.bits))
+
+    @property
+    def storage(self) -> Storage:
+        """For a spec without `bits`."""
+        return self._storage(self.options)
+
+    def changed(self, bits: int | None, options: dict[str, Any]) -> "TapFile":
+        """With `bits` in the spec, and some other options."""
+        return TapFile(self.path, self.options | options, self._name, dataclasses.replace(self._spec, bits=bits))
 
     def _storage(self, options: dict[str, Any]) -> Storage:
         spec = self._spec
@@ -60,8 +71,8 @@ class TapFile:
     def _for_words(self, bits: int | None, fraction_bits: int | None = None) -> dict[str, Any]:
         """The options, where those that were left out are the ones that hold a design's words exactly."""
         if bits is None:
-            return self._options
-        options, plain = dict(self._options), self._storage(self._options | {"bits": None, "fraction_bits": None})
+            return self.options
+        options, plain = dict(self.options), self._storage(self.options | {"bits": None, "fraction_bits": None})
         if options["bits"] is None and (not plain.is_float32 or options["format"]):
             options["bits"] = next((width for width in plain.widths if width >= bits), bits)
         if options["bits"] is not None and options["fraction_bits"] is None and not plain.widths:
@@ -70,7 +81,7 @@ class TapFile:
 
     def design(self, settings: Settings) -> Design:
         spec = self._spec
-        if spec.bits is None and self._storage(self._options).is_float32 and objective_limits(spec.minimize):
+        if spec.bits is None and self.storage.is_float32 and objective_limits(spec.minimize):
             # A design first keeps room to be rounded, if it is optimal even so.
             with contextlib.suppress(SolverError):
                 roomy = design_with(spec, dataclasses.replace(settings, backoff=FLOAT32_BACKOFF))
@@ -111,23 +122,23 @@ class TapFile:
         if storage.bits is not None:
             point = quantize(result.taps, storage.bits, storage.fraction_bits)[1]
         verdict = verify(taps, spec)
-        if not verdict.passed or _loss_db(result, verdict) > (0 if storage.bits else _VISIBLE_LOSS_DB):
+        if not verdict.passed or loss_db(result, verdict) > (0 if storage.bits else VISIBLE_LOSS_DB):
             found = words_for_file(result, storage.bits, point, settings, design_with)
             if found is not None:
                 content, padded, remarks = self._encoded(result, found, options | {"fraction_bits": point})
                 verdict = verify(padded[: result.numtaps], spec)
-        lines.append(f"as rounded in {self.path}: {_verdict_text(verdict)}")
+        rounding = [f"as rounded in {self.path}: {_verdict_text(verdict)}"]
         if point is not None:
             growth = accumulator_growth_bits(verdict.taps, point)
-            lines.append(f"its words: {storage.bits} bits, {point} after the point; {accumulator_text(growth)}")
-        return self._with(remarks, Written(content, lines, verdict, _warnings(self.path, result, verdict)))
+            rounding.append(f"its words: {storage.bits} bits, {point} after the point; {accumulator_text(growth)}")
+        return self._with(remarks, Written(content, lines, verdict, rounding))
 
     def _with(self, remarks: Remarks, written: Written) -> Written:
         notes, warnings = ([f"{self.path}: {text}" for text in texts] for texts in (remarks.notes, remarks.warnings))
-        return dataclasses.replace(written, lines=[*written.lines, *notes], warnings=[*written.warnings, *warnings])
+        return dataclasses.replace(written, lines=[*written.lines, *notes], warnings=warnings)
 
 
-def _loss_db(result: Design, verdict: Verification) -> float:
+def loss_db(result: Design, verdict: Verification) -> float:
     return (verdict.objective_db or 0) - (result.objective_db or 0)
 
 
@@ -136,20 +147,3 @@ def _verdict_text(verdict: Verification) -> str:
     if verdict.objective_db is None:
         return text
     return f"{text}, objective at most {objective_text(verdict.spec, verdict.objective_db, at_most)} dB"
-
-
-def _warnings(path: str, result: Design, verdict: Verification) -> list[str]:
-    found = []
-    if not verdict.passed:
-        broken = [band for band in verdict.bands if band.passed is False]
-        worst = min(broken, key=lambda band: band.margin_db, default=None)
-        causes = [f": {fields.span(worst.band)} is missed by {at_least(-worst.margin_db, '.3g')} dB"] if worst else []
-        causes += [f": {limit.name} is broken" for limit in verdict.limits if limit.passed is False]
-        where = causes[0] if causes else ", as far as can be proven"
-        found.append(
-            f"as rounded in {path}, the filter no longer passes{where}. Nothing that the file can hold was found to "
-            "pass: use more bits or taps, put bits in the spec to learn how many, or write .txt, which is exact"
-        )
-    if (loss := _loss_db(result, verdict)) > _VISIBLE_LOSS_DB:
-        found.append(f"as rounded in {path}, the objective is {loss:.3g} dB worse")
-    return found

@@ -32,6 +32,14 @@ from lmifir.words.formats import best_words, float32_words
 from lmifir.words.requirements import ROOT_NYQUIST_BITS, require_words, without_words
 
 
+class NoWordsError(SolverError):
+    """The search found none, and knows with how many bits it does."""
+
+    def __init__(self, message: str, nearest_bits: int = 0) -> None:
+        super().__init__(message)
+        self.nearest_bits = nearest_bits
+
+
 @contextmanager
 def _arithmetic() -> Iterator[None]:
     """One thread, so that sums, and so words, are the same. Floating-point flags are ignored, since Apple's Accelerate
@@ -116,7 +124,7 @@ def _none_found(starts: Starts, shortest_real: int) -> SolverError:
     keys = [f"bits = {nearest.words.bits}"]
     keys += [] if spec.fraction_bits is None else [f"fraction_bits = {nearest.words.fraction_bits}"]
     keys += [] if length_of(spec) else [f"{'elements' if spec.array else 'numtaps'} = {numtaps}"]
-    return SolverError(message + f"The nearest that passes is {', '.join(keys)}")
+    return NoWordsError(message + f"The nearest that passes is {', '.join(keys)}", nearest.words.bits)
 
 
 def _design_of(outcome: Outcome, shortest_real: Design) -> Design:

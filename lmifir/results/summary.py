@@ -46,7 +46,7 @@ def _inner_span(band: tuple[float, float]) -> str:
     return fields.span((low, high) if low <= high else band)
 
 
-def _details(result: Any) -> list[str]:
+def details(result: Any) -> list[str]:
     verdicts = {True: "met", False: "BROKEN", None: "UNDECIDED"}
     rows = [("band", "min_db", "max_db", "lowest", "highest", "margin_db", "at", "")]
     for mask, band in zip(result.spec.mask, result.bands, strict=False):
@@ -104,7 +104,7 @@ def of_design(design: Any, is_shortest: bool) -> str:
             lines[-1] += f"; no {class_name(spec)} reaches {edge_text(spec, design.edge_bound, '.8g', is_met=False)}"
     if design.reason:
         lines.append(f"  not called optimal: {design.reason}")
-    return "\n".join(lines + _details(design))
+    return "\n".join(lines + details(design))
 
 
 def of_verification(result: Any, is_proven_best: bool) -> str:
@@ -133,7 +133,7 @@ def of_verification(result: Any, is_proven_best: bool) -> str:
         lines.append(
             f"  with the best binary point: {result.best_bits} bits, {result.best_fraction_bits} after the point"
         )
-    return "\n".join(lines + _details(result))
+    return "\n".join(lines + details(result))
 
 
 def of_grids(grids: Sequence[Any], exact: Any = None) -> str:

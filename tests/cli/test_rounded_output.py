@@ -1,5 +1,6 @@
 """A file that cannot hold the taps gets numbers that keep the mask, and is proven again as it is written."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +9,7 @@ from scipy.io import wavfile
 from scipy.signal import freqz
 
 from lmifir import read_taps
+from tests.words.checks import CASES
 
 
 def levels_db(taps, low, high):
@@ -62,7 +64,7 @@ def test_a_third_band_filter_keeps_its_zeros_and_its_mask_in_a_file(lmifir):
     run = lmifir("design third.toml -o taps.txt --bits 12")
     words = np.loadtxt("taps.txt")
     assert words[2::3].tolist() == [0, 0, 0, 0, 683, 0, 0, 0, 0] and levels_db(words / 2048, 0.45, 1).max() < -50
-    assert "nyquist is broken" in run.err
+    assert "nyquist is broken" in run.err and "a .txt file, without --bits, holds the taps exactly" in run.err
 
 
 @pytest.mark.parametrize("output", ["taps.txt", "taps.coe", "taps.wav", "taps.h --bits 16", "taps.c --format cmsis"])
@@ -118,3 +120,56 @@ def test_fixed_point_with_room_passes(lmifir, output):
     run = lmifir(f"design loose.toml -q -o {output}")
     assert (run.code, run.err) == (0, "") and "proven to meet the mask" in run.out
     assert lmifir(f"verify {output.split()[0]} loose.toml").code == 0
+
+
+def test_the_headline_is_the_files_and_the_advice_works(lmifir):
+    source = CASES / "small-taps.toml"
+    run = lmifir("design -o f.coe --bits 16", source)
+    file, design = run.out.split("before rounding, ")
+    assert run.code == 0 and file.startswith("broken: 214 taps as rounded in f.coe") and "optimal" not in file
+    highest_db = float(re.findall(r"(\S+) +\S+ +\S+ +BROKEN", file)[0])
+    assert highest_db == pytest.approx(levels_db(read_taps("f.coe"), 30 / 384, 1).max(), abs=0.001)
+    assert design.startswith("optimal: 214 taps")
+    assert "dB. Put bits = 16 in the spec: 214 taps with 19 bits after the point then pass\n" in run.err
+    with_keys("bits = 16", source)
+    assert lmifir("design words.toml -o f.coe --bits 16").out.startswith("optimal: 214 taps")
+    assert levels_db(read_taps("f.coe"), 30 / 384, 1).max() < -80
+
+
+@pytest.mark.parametrize(
+    ("output", "flags", "better"),
+    [
+        ("f.coe", "--bits 5", "give --bits"),
+        ("f.coe", "--bits 10 --fraction-bits 5", "leave out --fraction-bits"),
+        ("f.h", "--format cmsis --bits 8", "give --bits 16"),
+    ],
+)
+def test_the_advice_changes_the_flags_that_stand_in_the_way(lmifir, output, flags, better):
+    masks = "{band = [0, 0.1], min_db = -0.1, max_db = 0.1}, {band = [0.45, 1], max_db = -60}"
+    Path("deep.toml").write_text(f'fs = 2\nnumtaps = 17\nphase = "linear"\nmask = [{masks}]')
+    run = lmifir(f"design deep.toml -o {output} {flags}")
+    assert run.out.startswith("broken: ") and better in run.err
+    with_keys(re.findall(r"Put (bits = \d+) in the spec", run.err)[0], "deep.toml")
+    for flag in re.findall(r"leave out (--[\w-]+)", run.err):
+        flags = re.sub(rf"{flag} \d+", "", flags)
+    flags = " ".join([flags, *re.findall(r"give (--[\w-]+ \d+)", run.err)])
+    assert lmifir(f"design words.toml -o {output} {flags}").code == 0 == lmifir(f"verify {output} deep.toml").code
+
+
+def test_a_file_that_loses_some_of_the_objective_is_not_called_optimal(lmifir):
+    run = lmifir("design lowpass.toml -o f.coe --bits 8")
+    assert run.out.startswith("feasible: 20 taps as rounded in f.coe: proven to meet the mask")
+    coarse_db, flag = levels_db(read_taps("f.coe"), 0.24, 1).max(), re.findall(r"--fraction-bits \d+", run.err)[0]
+    lmifir(f"design lowpass.toml -o f.coe --bits 8 {flag}")
+    assert levels_db(read_taps("f.coe"), 0.24, 1).max() < coarse_db - 0.5
+    assert lmifir("design lowpass.toml -o f.coe --bits 30").out.startswith("optimal: 20 taps")
+
+
+def test_equalize_has_no_spec_and_is_advised_of_flags(lmifir):
+    f = np.geomspace(20, 8000, 100)
+    np.savetxt("room.txt", np.c_[f, 3 * np.sin(2 * np.log(f))])
+    command = "equalize room.txt --fs 16000 --numtaps 8 --max-boost-db 1 -o f.coe --bits 3 --fraction-bits -1"
+    run = lmifir(command)
+    assert run.out.startswith("broken: 8 taps") and "in the spec" not in run.err
+    flags = re.findall(r"give (--[\w-]+ \d+)", run.err)
+    assert flags and lmifir(" ".join([command, *flags, "--json"])).json["written"]["passed"]
