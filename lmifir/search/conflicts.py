@@ -5,7 +5,6 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from lmifir._types import Band
-from lmifir.errors import SpecError
 from lmifir.program.lowering import Lowering
 from lmifir.progress import Progress
 from lmifir.proof.certificate import Certificate
@@ -17,7 +16,7 @@ from lmifir.search.settings import Settings
 from lmifir.solvers.engines import engines_for
 from lmifir.spec import Mask, Slope, Spec
 from lmifir.spec.classes import length_of
-from lmifir.spec.limits import free_gaps, signed_passbands
+from lmifir.spec.limits import gap_masks, signed_passbands
 from lmifir.spec.model import whole_range
 
 ENERGY = "max_energy_db"
@@ -73,8 +72,7 @@ def _table_of(label: str) -> str:
 
 def _masks(spec: Spec) -> dict[str, Mask]:
     """By name. `transition_max_db` is one for each gap, so that the gaps stay where they are if a mask is left out."""
-    gaps = [] if spec.transition_max_db is None else free_gaps(spec)
-    caps = {f"transition {k}": Mask(gap, max_db=spec.transition_max_db) for k, gap in enumerate(gaps, 1)}
+    caps = {f"transition {k}": cap for k, cap in enumerate(gap_masks(spec), 1)}
     return {f"mask {k}": mask for k, mask in enumerate(spec.mask, 1)} | caps
 
 
@@ -103,10 +101,7 @@ def _narrowed(whole: Conflict, names: Collection[str]) -> Conflict | None:
     """The same witnesses against these tables alone, if that is proven."""
     if whole.tables.keys() <= set(names):
         return whole
-    try:
-        part, new_names = _part(whole.spec, names)
-    except SpecError:  # With one for each gap, the masks can be more than a spec may have.
-        return None
+    part, new_names = _part(whole.spec, names)
 
     def renamed(row: Row) -> Row:
         table = _table_of(row.limit or "")

@@ -85,13 +85,13 @@ def whole(key: str, value: object, least: int, most: int) -> int:
     return int(value)
 
 
-def items(key: str, value: object, example: str) -> list[Any]:
+def items(key: str, value: object, example: str, most: int = MAX_BANDS) -> list[Any]:
     if isinstance(value, np.ndarray) and value.ndim:
         value = list(value)
     if isinstance(value, str | bytes | Mapping) or not isinstance(value, Sequence):
         raise SpecError(f"{key} must be a list such as {example}, not {show(value)}")
-    if len(value) > MAX_BANDS:
-        raise SpecError(f"{key} has {len(value)} entries and the limit is {MAX_BANDS}: use fewer")
+    if len(value) > most:
+        raise SpecError(f"{key} has {len(value)} entries and the limit is {most}: use fewer")
     return list(value)
 
 

@@ -26,7 +26,7 @@ from lmifir.spec.classes import MIRROR_SIGNS
 from lmifir.spec.curve import Curve
 from lmifir.spec.minimize import DESIRED_KINDS, EDGE_KINDS, FIT_KINDS, Minimize
 from lmifir.spec.model import Spec, whole_range
-from lmifir.spec.parts import Mask
+from lmifir.spec.parts import GapMask
 
 EQUALITY_TOLERANCE_DB = 1e-6
 """How closely `min_db = max_db` is held. No float64 taps meet an equality exactly."""
@@ -151,13 +151,17 @@ def masks_of(spec: Spec) -> Spec | None:
     """
     if spec.minimize is None:
         return spec
-    capped = (
-        [] if spec.transition_max_db is None else [Mask(gap, max_db=spec.transition_max_db) for gap in free_gaps(spec)]
-    )
+    capped = gap_masks(spec)
     if not (spec.mask or capped or spec.nyquist):
         return None
     phase = "minimum" if spec.phase == "free" else spec.phase
     return dataclasses.replace(spec, mask=[*spec.mask, *capped], minimize=None, transition_max_db=None, phase=phase)
+
+
+def gap_masks(spec: Spec) -> list[GapMask]:
+    """`transition_max_db` as one mask for each free gap."""
+    cap_db = spec.transition_max_db
+    return [] if cap_db is None else [GapMask(gap, max_db=cap_db) for gap in free_gaps(spec)]
 
 
 def free_gaps(spec: Spec) -> list[Band]:

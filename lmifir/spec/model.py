@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from lmifir._types import Band
-from lmifir.capacity import MAX_BITS, MAX_FRACTION_BITS, MAX_NUMTAPS, MAX_VERIFIED_TAPS
+from lmifir.capacity import MAX_BANDS, MAX_BITS, MAX_FRACTION_BITS, MAX_NUMTAPS, MAX_VERIFIED_TAPS
 from lmifir.errors import SpecError
 from lmifir.spec import fields
 from lmifir.spec.classes import PHASES, check_class
 from lmifir.spec.curve import Curve
 from lmifir.spec.minimize import DESIRED_KINDS, Minimize
-from lmifir.spec.parts import Array, Mask, Slope, store
+from lmifir.spec.parts import Array, GapMask, Mask, Slope, store
 
 _Part = TypeVar("_Part")
 _OTHER_NAMES = {"order": "numtaps", "length": "numtaps", "n": "numtaps", "sample_rate": "fs", "objective": "minimize"}
@@ -39,6 +39,11 @@ def build(kind: type[_Part], table: object, where: str) -> _Part:
         return kind(**table)
     except SpecError as error:
         raise SpecError(f"{where}: {error}" if where else str(error)) from None
+
+
+def _tables(key: str, given: object) -> list[Any]:
+    gaps = sum(isinstance(table, GapMask) for table in given) if isinstance(given, list | tuple) else 0
+    return fields.items(key, given, f"[[{key}]] tables", MAX_BANDS + gaps)
 
 
 def _numtaps(value: object) -> int:
@@ -118,7 +123,7 @@ class Spec:
     def __post_init__(self) -> None:
         for key, kind in (("mask", Mask), ("slope", Slope)):
             given = getattr(self, key)
-            tables = [given] if isinstance(given, Mapping | kind) else fields.items(key, given, f"[[{key}]] tables")
+            tables = [given] if isinstance(given, Mapping | kind) else _tables(key, given)
             store(self, **{key: tuple(build(kind, t, f"{key} {k}") for k, t in enumerate(tables, 1))})
         if self.minimize is not None:
             store(self, minimize=build(Minimize, self.minimize, "minimize"))

@@ -59,6 +59,10 @@ class Mask:
             )
 
 
+class GapMask(Mask):
+    """`transition_max_db` on one free gap. It is no input, so it does not count towards the most masks of a spec."""
+
+
 @dataclass(frozen=True)
 class Slope:
     """Limits on how fast the gain changes over one band.

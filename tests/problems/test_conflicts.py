@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import lmifir
-from lmifir import Mask, Slope, Spec
+from lmifir import Mask, Minimize, Slope, Spec
 from tests.dense_lp import DenseProgram
 from tests.problems.checks import refuted
 
@@ -123,3 +123,25 @@ def test_no_transition_band_is_advised_where_there_can_be_none(masks, advice):
 def test_more_taps_are_not_advised_against_the_energy_of_a_centre_tap():
     error = refuted(linear(nyquist=2, numtaps=11, max_energy_db=-20), "Raise max_energy_db")
     assert error.missing_db == pytest.approx(20 + 20 * math.log10(0.5), abs=0.02)
+
+
+def with_many_gaps(*masks, **keys):
+    """Each point has a gap beside it, so masks and gaps together are more than a spec may have masks."""
+    points = [Mask((f, f), max_db=3) for f in np.linspace(0.31, 0.49, 130)]
+    return Spec(fs=2, mask=[*masks, *points], transition_max_db=2, **keys)
+
+
+@pytest.mark.parametrize("numtaps", [None, 9])
+def test_gaps_do_not_count_as_masks(numtaps):
+    spec = with_many_gaps(PASSBAND, Mask((0.8, 1), max_db=-10), numtaps=numtaps, minimize=Minimize("peak", [(0.5, 1)]))
+    result = lmifir.design(spec)
+    few = lmifir.design(dataclasses.replace(spec, mask=spec.mask[:2]))
+    assert result.status == "optimal" and lmifir.check(result.certificate).holds
+    assert (result.numtaps, result.objective_db) == (few.numtaps, pytest.approx(few.objective_db, abs=0.002))
+
+
+@pytest.mark.parametrize("minimize", [None, Minimize("peak", [(0.6, 1)])])
+def test_a_conflict_is_narrowed_among_many_gaps(minimize):
+    spec = with_many_gaps(PASSBAND, Mask((0.495, 0.496), 5), numtaps=9, minimize=minimize)
+    error = refuted(spec, r"meets mask 2 \[0\.495, 0\.496\] and transition_max_db on \[0\.49, ")
+    assert apart_db(error) == 3
