@@ -37,7 +37,7 @@ def examined(taps: Taps, spec: Spec, free_gain: bool) -> tuple[Examination, floa
 def _allowed_gain_db(wanted_db: float, taps: Taps, examination: Examination, spec: Spec) -> float:
     """The nearest gain that meets the spec, if there is one. A spec with `free_gain` is met at any gain."""
     below, above = examination.room_db(mask_limits(spec))
-    if below + above <= 2 * _CLEARANCE_DB:
+    if below == -math.inf or below + above <= 2 * _CLEARANCE_DB:  # No gain lifts a null to a floor.
         return wanted_db
     lowest_db = _CLEARANCE_DB - below
     gain_db = min(max(wanted_db, lowest_db), above - _CLEARANCE_DB)

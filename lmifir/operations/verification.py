@@ -21,8 +21,8 @@ from lmifir.quantize import ROUNDED_TO_FLOAT64, check_bits, nearest_taps, quanti
 from lmifir.results.remarks import notes_about, warnings_about
 from lmifir.results.types import Design, Verification
 from lmifir.spec import Spec, fields
-from lmifir.spec.classes import allows_length, class_name, is_complex, length_of, lengths_text
-from lmifir.spec.limits import mask_limits, masks_of
+from lmifir.spec.classes import class_name, is_complex, is_in_lengths, length_of, lengths_text
+from lmifir.spec.limits import mask_limits
 from lmifir.spec.model import require_spec, with_length
 from lmifir.tapclass import TapClass
 from lmifir.words.requirements import without_words
@@ -105,7 +105,7 @@ def _as_taps(taps: ArrayLike) -> tuple[Taps, bool]:
 def _mismatches(taps: Taps, spec: Spec) -> Iterator[str]:
     if length_of(spec) not in (None, len(taps)):
         yield f"the spec asks for {length_of(spec)} taps, and these are {len(taps)}"
-    elif spec.lengths and not allows_length(dataclasses.replace(spec, nyquist=None), len(taps)):
+    elif not is_in_lengths(spec, len(taps)):
         yield f"the spec asks for a filter{lengths_text(spec)}, and these are {len(taps)} taps"
     if not is_mirrored(taps, spec):
         symmetry = "symmetric" if spec.phase == "linear" else spec.phase
@@ -160,7 +160,8 @@ def _with_optimum(result: Verification, progress: Callable[[str], None] | None) 
     spec, remarks = without_words(result.spec), []
     try:
         if result.objective_db is None:
-            best = design(with_length(masks_of(spec) or spec, None), progress=progress)
+            plain = dataclasses.replace(spec, minimize=None) if spec.mask or spec.nyquist else spec
+            best = design(with_length(plain, None), progress=progress)
             result = dataclasses.replace(result, fewest_numtaps=best.numtaps)
             if best.numtaps > result.numtaps:
                 remarks.append(f"these taps are fewer than that {_why_ahead(result, best)}")

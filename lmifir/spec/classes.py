@@ -34,6 +34,11 @@ def allows_length(spec: Spec, numtaps: int) -> bool:
         return False
     if spec.nyquist and spec.phase in MIRROR_SIGNS and numtaps % 2 == 0:
         return False
+    return is_in_lengths(spec, numtaps)
+
+
+def is_in_lengths(spec: Spec, numtaps: int) -> bool:
+    """Whether `lengths` admits it, whatever the class."""
     if isinstance(spec.lengths, str):
         return numtaps % 2 == (spec.lengths == "odd")
     return numtaps % (spec.lengths or 1) == 0

@@ -168,6 +168,25 @@ def test_a_mismatch_of_length_or_phase_is_a_note(taps, change, note):
     assert note in result.notes[0]
 
 
+def test_a_nyquist_condition_alone_may_have_a_rule_on_lengths():
+    spec = Spec(fs=2, phase="linear", nyquist=2, lengths=3)
+    allowed, other = verify([0.25, 0.5, 0.25], spec), verify([0, 0.25, 0.5, 0.25, 0], spec)
+    assert allowed.passed and not allowed.notes
+    assert other.passed and "a multiple of 3, and these are 5 taps" in other.notes[0]
+
+
+@pytest.mark.parametrize("max_db", [None, 1])
+def test_no_free_gain_lifts_a_null_to_a_floor(max_db):
+    result = verify([0.5, 0.5], Spec(fs=2, mask=[Mask((0, 1), 0, max_db)], bits=8, free_gain=True))
+    assert result.status == "broken" and np.isfinite(result.gain_db)
+
+
+def test_the_lack_of_an_optimum_is_put_in_the_terms_of_the_spec():
+    spec = dataclasses.replace(MASK, transition_max_db=-50, minimize=Minimize("passband_edge"))
+    note = verify(TAPS, spec, optimum=True).notes[-1]
+    assert "mask 1 [0, 0.2] and transition_max_db on [0.2, 0.4]" in note
+
+
 JAGGED = Curve(np.linspace(0, 1, 5001), 500 * (-1.0) ** np.arange(5001))
 
 
