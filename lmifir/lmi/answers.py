@@ -43,7 +43,6 @@ class Record:
 
     def __init__(self) -> None:
         self.best: Answer | None = None
-        self.bound: float | None = None
         self._rank, self._least, self._gains = (True, np.inf, np.inf), np.full(2, np.inf), list[bool]()
 
     @property
@@ -58,7 +57,5 @@ class Record:
         )
         self._gains.append(answer.x is None or bool((2 * figures < self._least).any()))
         self._least = np.minimum(self._least, figures)
-        if answer.bound is not None:
-            self.bound = answer.bound if self.bound is None else max(self.bound, answer.bound)
         if answer.x is not None and rank <= self._rank:
             self.best, self._rank = answer, rank

@@ -61,7 +61,7 @@ def lower_bound(model: Model, cuts: Mapping[int, Cuts], x: Double, gap: float | 
     fall, origin, bits = None, point_of(x.high, x.low), _SMALL_BITS if balls <= _SMALL else PRECISION
     with precision(bits):
         try:
-            for _ in range(_DROPS):
+            for _ in range(_DROPS if any(map(len, cuts.values())) else 0):
                 progress.step("cutting the constraints for the proof")
                 program = _Program(Relaxation(model, cuts, origin), bits, progress)
                 found, unit = program.refuted() if gap is None else program.solved(gap)
@@ -70,7 +70,7 @@ def lower_bound(model: Model, cuts: Mapping[int, Cuts], x: Double, gap: float | 
                     progress.step("proving the bound")
                     with suppress(UnprovenError):
                         return Bound(program.frame.bound(found.multipliers * program.scales * unit), fall=fall)
-                if (kept := found.slacks < np.sqrt(DIVERGED)).all():
+                if (kept := found.slacks < np.sqrt(DIVERGED)).all() or not kept.any():
                     break
                 masks = np.split(kept, np.cumsum([len(some) for some in cuts.values()]))
                 cuts = {k: some[mask] for (k, some), mask in zip(cuts.items(), masks, strict=False)}

@@ -6,10 +6,14 @@ import numpy as np
 import scipy.sparse
 
 from lmifir._types import Floats
+from lmifir.lmi.centrings import Centring
 from lmifir.lmi.doubles import Double
 from lmifir.lmi.parts import ROUNDING_REACH, Encoding, Part, Reading
-from lmifir.lmi.shapes import Centring, Shape
+from lmifir.lmi.shapes import Shape
 from lmifir.proof.lmi.cones import Cuts
+
+_BLURRED = 1e-4
+"""Rounding of this share of a constraint's natural size comes only from unknowns of 1e12 times theirs."""
 
 
 class Ordinary(Part):
@@ -42,6 +46,7 @@ class _Values(Reading):
         self._magnitudes = abs(self._entries[:, part.shape.diagonal])
         share, rounding, zero = part.tolerances(x, units)
         self._rounding, self._zero = np.minimum(rounding, ROUNDING_REACH * units), zero
+        self._blurred = rounding * (rounding > _BLURRED * units)
         self._tolerances = share * self._magnitudes.ravel() + rounding + zero
 
     def _beyond(self, tolerances: Floats) -> Floats:
@@ -56,6 +61,11 @@ class _Values(Reading):
 
     def beyond_rounding(self) -> Floats:
         return self._beyond(self._rounding + self._zero)
+
+    def hangs_on_rounding(self) -> bool:
+        shape, blurred = self._part.shape, self._blurred.reshape(len(self._entries), -1)
+        lowered = self._entries / self._part.divisors(self._rounding + self._zero + self._blurred)
+        return bool((blurred.any(axis=1) & (shape.least(lowered) < 1)).any())
 
     def encoded(self, floors: Floats, is_sharp: bool) -> Encoding:
         part, shape, count = self._part, self._part.shape, len(self._entries)
@@ -75,7 +85,7 @@ class _Values(Reading):
         sizes = np.maximum(abs(entries[:, shape.diagonal]).ravel(), least)
         # Far outside its cone, an entry off the diagonal is the largest.
         sizes = sizes * np.repeat(abs(entries / part.divisors(sizes)).max(axis=1, initial=1.0), own.shape[1])
-        divisors = part.divisors(sizes)
+        divisors, plain = part.divisors(sizes), np.maximum(self._magnitudes.ravel(), floors)
 
         def mixed(values: Double) -> Floats:
             """Of shape (cones, rows of one, columns)."""
@@ -83,10 +93,14 @@ class _Values(Reading):
             rows = shape.mixing @ scaled.swapaxes(0, 1).reshape(shape.size, -1)
             return np.asarray(rows.reshape(-1, count, scaled.shape[2]).swapaxes(0, 1))
 
-        def cuts(dual: Floats, slopes: Floats, is_covering: bool) -> list[Cuts]:
-            every, pieces = [], (np.split(array, count) for array in (dual, slopes, sizes))
-            for z, a, size, centring, inverse in zip(*pieces, centrings, part.inverses, strict=True):
+        def cuts(of_rows: Floats, slopes: Floats, is_covering: bool) -> list[Cuts]:
+            every, pieces = [], (np.split(array, count) for array in (of_rows, slopes, sizes, plain))
+            for z, a, size, whole, of_entries, centring, inverse in zip(
+                *pieces, dual(of_rows), centrings, part.inverses, strict=True
+            ):
                 vectors = centring.vectors(shape.vectors(z, a, size, is_covering))
+                if is_covering and (more := shape.faces(of_entries, whole)) is not None:
+                    vectors = np.r_[vectors, more]
                 vectors = vectors if inverse is None else np.c_[vectors[:, 0], vectors[:, 1:] @ inverse.T]
                 every.append(Cuts(np.zeros(len(vectors)), vectors))
             return every
@@ -100,7 +114,7 @@ class _Values(Reading):
             lambda points: np.concatenate(mixed(part.values(points))),
             shape.block,
             scipy.sparse.block_diag(list(mixed(Double.of(rises * 1.0))), format="csr"),
-            np.where(least == floors, sizes, np.maximum(self._magnitudes.ravel(), floors)),
+            np.where(least == floors, sizes, plain),
             cuts,
             dual,
         )

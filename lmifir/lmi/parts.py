@@ -65,6 +65,10 @@ class Reading(ABC):
     def beyond_rounding(self) -> Floats:
         """For each group its violation, or 0 if `rounding` explains that."""
 
+    def hangs_on_rounding(self) -> bool:
+        """Whether the point is so far out that the last bits of the data decide if it meets the constraint."""
+        return False
+
     def proven_shortfall(self) -> Floats:
         """The same, where `shortfall` rests on samples."""
         return self.shortfall()

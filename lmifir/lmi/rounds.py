@@ -63,7 +63,7 @@ class _Search:
             answer = self._rounds()
         except (ArithmeticError, np.linalg.LinAlgError) as error:
             answer = self.record.best or self.verdicts.inaccurate(f"the solver broke down: {error}")
-        return answer if answer.x is None else dataclasses.replace(answer, bound=self.record.bound)
+        return answer if answer.x is None else dataclasses.replace(answer, bound=self.verdicts.bound)
 
     def _rounds(self) -> Answer:
         at, record, accuracy = self.at, self.record, ACCURACY
@@ -101,7 +101,6 @@ class _Search:
             elif shortfall:
                 answer = dataclasses.replace(answer, reason="a constraint stays violated")
             if is_last:
-                record.add(answer)
                 return answer
             record.add(answer, shortfall or at.rounded_shortfall(), at.value)
             aim = _AIM * at.size / at.scaled.range if at.scaled.range else ACCURACY

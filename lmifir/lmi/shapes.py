@@ -10,72 +10,14 @@ import numpy as np
 import scipy.sparse
 
 from lmifir._types import Floats, Ints
+from lmifir.lmi.centrings import Boost, Centring, Congruence, Shift
 from lmifir.lmi.doubles import Double
-from lmifir.lmi.frames import covering, whitening
+from lmifir.lmi.frames import covering, face, whitening
 from lmifir.program.conic import Block, Norms, Squares
 from lmifir.trigpoly.squares import directions, outer_products
 
 _PAIRS = 4
 """For each unknown, so many pairs of an LMI's eigenvectors are cut."""
-
-
-class Centring:
-    """A map of one cone onto itself that suits a point: its slack there has entries as small as its eigenvalues."""
-
-    def __call__(self, values: Double) -> Double:
-        """Of entries in columns."""
-        return values
-
-    def floors(self, floors: Floats) -> Floats:
-        """What the groups' floors become."""
-        return floors
-
-    def vectors(self, vectors: Floats) -> Floats:
-        """The cuts of the entries, from those of their images."""
-        return vectors
-
-    def dual(self, dual: Floats) -> Floats:
-        """The same for a dual. Only that of a quadratic's bound is needed, which stays as it is."""
-        return dual
-
-
-@dataclass(frozen=True, eq=False)
-class _Shift(Centring):
-    """Measured from the `last` value of `u`, a parabola's `s` is as small as the slack, however large its terms."""
-
-    last: Floats
-
-    def __call__(self, values: Double) -> Double:
-        s, t, u = values[:1], values[1:2], values[2:]
-        shifted = u - Double.of(self.last[:, None]) @ t
-        return Double.joined([s - Double.of(self.last[None]) @ (u + shifted), t, shifted])
-
-    def vectors(self, vectors: Floats) -> Floats:
-        return np.asarray(vectors - vectors[:, :1] * np.r_[0, self.last])
-
-
-@dataclass(frozen=True, eq=False)
-class _Congruence(Centring):
-    """`C' M C`, whose eigenvalues are of order 1 but for those of `M` that lie below the floors."""
-
-    change: Floats
-
-    def __call__(self, values: Double) -> Double:
-        order = len(self.change)
-        return (
-            values.map(lambda part: part.reshape(order, order, -1))
-            .congruent(self.change)
-            .map(lambda part: part.reshape(order**2, -1))
-        )
-
-    def floors(self, floors: Floats) -> Floats:
-        return np.ones_like(floors)
-
-    def vectors(self, vectors: Floats) -> Floats:
-        return vectors @ self.change.T
-
-    def dual(self, dual: Floats) -> Floats:
-        return (self.change @ dual.reshape(self.change.shape) @ self.change.T).ravel()
 
 
 @dataclass(frozen=True)
@@ -114,6 +56,10 @@ class Shape(ABC):
     def vectors(self, dual: Floats, slopes: Floats, sizes: Floats, is_covering: bool) -> Floats:
         """Those of `Encoding.cuts` for one cone, whose groups have these `sizes`."""
 
+    def faces(self, dual: Floats, sizes: Floats) -> Floats | None:
+        """Vectors that lie exactly in a face of the dual cone, for a `dual` of the entries that must do so too."""
+        return None
+
 
 class Row(Shape):
     def least(self, entries: Floats) -> Floats:
@@ -134,6 +80,9 @@ class Ball(Shape):
 
     def block(self, a: Floats, b: Floats) -> Block:
         return Norms(a, b, self.size)
+
+    def centring(self, entries: Double, floors: Floats, is_sharp: bool) -> Centring | None:
+        return Boost(entries, float(floors[0])) if is_sharp else None
 
     def vectors(self, dual: Floats, slopes: Floats, sizes: Floats, is_covering: bool) -> Floats:
         # The dual's own axis comes first, and then those that the unknowns can move the slack along.
@@ -165,6 +114,12 @@ class Product(Ball):
     def least(self, entries: Floats) -> Floats:
         return super().least((self.mixing @ entries.T).T)
 
+    def centring(self, entries: Double, floors: Floats, is_sharp: bool) -> Centring | None:
+        return Shift(entries.high[2:] / max(entries.high[1], floors[1])) if is_sharp else None
+
+    def faces(self, dual: Floats, sizes: Floats) -> Floats:
+        return np.asarray(np.eye(2, self.size - 1) / np.sqrt(sizes[:, None]))
+
     def _tangents(self, axes: Floats, sizes: Floats) -> Floats:
         first, rest = axes[:, :1], np.linalg.norm(axes[:, 1:], axis=1, keepdims=True)
         larger, unit = np.sqrt((1 + abs(first)) / 2), np.eye(1, self.size - 2)
@@ -177,7 +132,7 @@ class Parabola(Product):
     """`(s, 1, u)`."""
 
     def centring(self, entries: Double, floors: Floats, is_sharp: bool) -> Centring:
-        return _Shift(entries.high[2:] * entries.high[1])
+        return Shift(entries.high[2:] * entries.high[1])
 
 
 class Matrix(Shape):
@@ -201,7 +156,7 @@ class Matrix(Shape):
 
     def centring(self, entries: Double, floors: Floats, is_sharp: bool) -> Centring | None:
         matrix = entries.map(lambda part: part.reshape(self.order, self.order))
-        return _Congruence(whitening(matrix, floors)) if is_sharp else None
+        return Congruence(whitening(matrix, floors)) if is_sharp else None
 
     def least(self, entries: Floats) -> Floats:
         return np.asarray(np.linalg.eigvalsh(entries.reshape(-1, self.order, self.order))[:, 0])
@@ -213,3 +168,6 @@ class Matrix(Shape):
         axes, count = np.linalg.eigh((dual @ self.mixing).reshape(self.order, self.order))[1].T, slopes.shape[1]
         most = _PAIRS * count if is_covering or self.order < 2 * count else 0
         return np.asarray(covering(axes, False, most) / np.sqrt(sizes))
+
+    def faces(self, dual: Floats, sizes: Floats) -> Floats:
+        return face(dual.reshape(self.order, self.order), sizes)
