@@ -14,7 +14,7 @@ from lmifir.lmi.units import group_units
 _REDUNDANT = 1e-14
 _IDLE = 1e-13
 """Singular values this far below the largest are rounding: among equalities, and among all other rows."""
-_CONSISTENT = 1e-13
+_CONSISTENT = 4e-15
 """What rounding leaves of an equality, over its terms."""
 _REFINEMENTS = 5
 """Of the points that meet the equalities. Each gains the digits that `_RECOMBINED` leaves."""

@@ -24,7 +24,7 @@ def of_constraints(model: Model, of_families: Sequence[Floats], of_equalities: F
         pieces.setdefault(member.cone, []).append(np.array([-dual]))
     found = {cone.source: _shaped(cone, np.concatenate(own)) for cone, own in pieces.items() if cone.source is not None}
     for conversion in model.conversions:
-        if all(part in found for part in conversion.parts):
+        if conversion.method and all(part in found for part in conversion.parts):
             with suppress(NotImplementedError):
                 inner = [found[part] for part in conversion.parts]
                 found[conversion.source] = conversion.method.dual({}, inner, picos.Options())

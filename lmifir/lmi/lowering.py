@@ -1,10 +1,9 @@
-"""PICOS constraints as cones. PICOS has a conversion for each kind of norm, maximum, mean and complex constraint.
+"""PICOS constraints as cones.
 
-Nothing is rounded on the way. So the two sides of a constraint stay apart, and quadratics keep their matrices: PICOS
-drops a factor's entries below about 1e-5 of the largest, which changes the model.
+A proof is of the numbers that PICOS holds. So the two sides of a constraint stay apart, and quadratics keep their
+matrices: PICOS drops a factor's entries below about 1e-5 of the largest, which changes the model.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,11 +12,11 @@ import numpy as np
 import picos
 from picos import constraints as kinds
 from picos.expressions import AffineExpression, SquaredNorm
-from picos.reforms import SORTED_REFORMS
 
 from lmifir._types import Floats
 from lmifir.errors import SpecError
 from lmifir.lmi.affine import Affine
+from lmifir.lmi.conversions import Conversion, conversions
 from lmifir.lmi.doubles import Double
 from lmifir.lmi.shapes import Ball, Matrix, Parabola, Product, Row, Shape
 from lmifir.lmi.sizes import check_memory
@@ -58,46 +57,32 @@ class Cone:
         return [*self.expressions, *([] if self.less is None else [self.less])]
 
 
-@dataclass(frozen=True, eq=False)
-class Conversion:
-    """A constraint that PICOS's `method` has written as the `parts`."""
-
-    source: Any
-    method: Any
-    parts: list[Any]
-
-
 @dataclass
 class Lowering:
     """The cones of the constraints so far, and the conversions that led to them, inner ones first."""
 
     assumes_conic: bool
-    """PICOS's option: whether the factors of a product that is bounded from below are taken to be nonnegative."""
+    """PICOS's option: whether a constraint may be taken with an `_assumption`."""
     cones: list[Cone] = field(default_factory=list)
     conversions: list[Conversion] = field(default_factory=list)
 
     def add(self, constraint: Any, seen: tuple[type, ...] = ()) -> None:
         if isinstance(constraint, kinds.DummyConstraint):
             return
-        if isinstance(constraint, kinds.ConicQuadraticConstraint) and not self.assumes_conic:
-            raise SpecError(
-                f"the constraint {constraint} is not convex. With the option assume_conic, the factors of its greater "
-                "side are taken to be nonnegative"
-            )
+        if not self.assumes_conic and (assumed := _assumption(constraint)):
+            raise SpecError(f"the constraint {constraint} is not convex. The option assume_conic takes {assumed}")
         if cone := _cone(constraint):
             self.cones.append(cone)
             return
-        for method in () if type(constraint) in seen else _conversions(constraint):
-            parts = list(method.convert(constraint, picos.Options()).constraints.values())
-            # PICOS's own conversions mean their products as cones.
-            inner = Lowering(assumes_conic=True)
+        for conversion in () if type(constraint) in seen else conversions(constraint):
+            inner = Lowering(self.assumes_conic)
             try:
-                for part in parts:
+                for part in conversion.parts:
                     inner.add(part, (*seen, type(constraint)))
             except NotConicError:
                 continue
             self.cones += inner.cones
-            self.conversions += [*inner.conversions, Conversion(constraint, method, parts)]
+            self.conversions += [*inner.conversions, conversion]
             return
         raise NotConicError
 
@@ -110,8 +95,16 @@ class Lowering:
                 self.cones.append(Cone(Row, (AffineExpression(f"a bound on {variable.name}", count, terms),)))
 
 
-def _conversions(constraint: Any) -> Iterator[Any]:
-    return (r.CONVERSION_TYPE for r in SORTED_REFORMS if getattr(r, "CONSTRAINT_TYPE", None) is type(constraint))
+def _assumption(constraint: Any) -> str:
+    """What makes it convex, if it is not so wherever it has a value."""
+    if isinstance(constraint, kinds.ConicQuadraticConstraint):
+        return "the factors of its greater side to be nonnegative"
+    power = constraint.power if isinstance(constraint, kinds.PowerTraceConstraint) else None
+    return (
+        "its base to be nonnegative"
+        if power is not None and power.den == 1 and (power.num % 2 or power.num < 0)
+        else ""
+    )
 
 
 def _cone(constraint: Any) -> Cone | None:

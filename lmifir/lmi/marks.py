@@ -51,6 +51,10 @@ def marked(constraints: list[Any], owner: Any) -> list[Any]:
     return constraints
 
 
+def is_marked(constraint: Any) -> bool:
+    return hasattr(constraint, "lmifir_mark")
+
+
 def separated(constraints: Sequence[Any]) -> tuple[list[Any], list[Any]]:
     """The inequalities that are among the constraints as a whole, and the other constraints."""
     # A copy of a problem has copies of the marks too, but other variables. So constraints count by identity.

@@ -10,8 +10,9 @@ import numpy as np
 from lmifir._types import Floats, Ints
 from lmifir.lmi.banded import Banded
 from lmifir.lmi.conditions import Condition
+from lmifir.lmi.conversions import Conversion
 from lmifir.lmi.doubles import Double
-from lmifir.lmi.lowering import Cone, Conversion
+from lmifir.lmi.lowering import Cone
 from lmifir.lmi.ordinary import Ordinary
 from lmifir.lmi.parts import Part
 from lmifir.lmi.shapes import Shape

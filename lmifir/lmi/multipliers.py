@@ -63,7 +63,10 @@ def lower_bound(model: Model, cuts: Mapping[int, Cuts], x: Double, gap: float | 
         try:
             for _ in range(_DROPS if any(map(len, cuts.values())) else 0):
                 progress.step("cutting the constraints for the proof")
-                program = _Program(Relaxation(model, cuts, origin), bits, progress)
+                relaxation = Relaxation(model, cuts, origin)
+                if (model.objective[:-1] != 0)[~relaxation.rows[:, :-1].astype(float).any(axis=0)].any():
+                    return Bound(None, "nothing is found that holds an unknown of the objective", np.inf)
+                program = _Program(relaxation, bits, progress)
                 found, unit = program.refuted() if gap is None else program.solved(gap)
                 fall = -found.value * unit if fall is None else fall
                 if found.is_found:

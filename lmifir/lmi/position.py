@@ -82,6 +82,8 @@ class Position:
         self.x, self._basis = scaled.point(y), scaled.basis
         self._forget("readings", "scaled")
         if outcome.status != "point":
+            # Far along a ray the slack is large everywhere but at the frequencies that end it.
+            self.is_sharp = True
             return Answer()
         error = scaled.range * outcome.error
         if scaled.range:

@@ -81,11 +81,10 @@ class _Search:
                     at.widen()
                     record.add(Answer())
                     continue
-                # A feasible point may lie far out, where the slack is large everywhere but at the ray's frequencies.
+                # A feasible point may lie far out.
                 record.add(answer, at.rounded_shortfall())
                 self.verdicts.may_be_infeasible = True
                 at.move(outcome)
-                at.sharpen()
                 continue
             answer = at.move(outcome)
             shortfall = at.zoom([reading.shortfall() for reading in at.readings])

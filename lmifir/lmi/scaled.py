@@ -1,5 +1,6 @@
 """The conic program of one round: centred on a point, with slacks of size 1 and unknowns that are orthonormal."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -36,8 +37,8 @@ class Scaled:
             if shorter := encoding.shortened(self._rows[k]):
                 self._encodings[k], self._rows[k] = shorter, shorter.rows(points)
         slope = (Double.of(objective) @ self.basis).high
-        slope = slope * (np.linalg.norm(slope) > _NOISE * np.linalg.norm(abs(objective) @ abs(self.basis.high)))
-        self.range = float(np.linalg.norm(slope[: self.count]))
+        slope = slope * (math.hypot(*slope) > _NOISE * math.hypot(*abs(objective) @ abs(self.basis.high)))
+        self.range = math.hypot(*slope[: self.count])
         """What the objective can change by as the slacks change by their sizes. The program's is divided by it."""
         self._slope = slope / (self.range or 1.0)
 

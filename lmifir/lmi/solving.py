@@ -1,5 +1,6 @@
 """`solve`: a PICOS problem and its inequalities, on lmifir's own solver or on another."""
 
+import dataclasses
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -29,6 +30,9 @@ _FOR_PICOS = {
     "unbounded": ("unknown", "infeasible", "unbounded"),
 }
 """Each status as the state of the primal solution, that of the dual one, and that of the problem."""
+_WRITTEN_OUT = (
+    "the problem has an inequality only as its rounded PICOS constraints, as a copy does: pass the inequality"
+)
 
 
 @dataclass(frozen=True)
@@ -115,6 +119,8 @@ def solve(
     read = reading.read(problem, constraints, [form.condition for *_, form in places])
     with blas_threads(read.unknowns.size), np.errstate(all="ignore"):
         answer = rounds.search(read, backend, clock)
+    if answer.x is not None and any(map(marks.is_marked, constraints)):
+        answer = dataclasses.replace(answer, bound=None, reason=answer.reason or _WRITTEN_OUT)
     for inequality in every:
         inequality._forget()
     for k, (inequality, key, form) in enumerate(places if answer.x is not None else ()):
@@ -134,11 +140,14 @@ def _solution(answer: Answer, read: model.Model, objective: Any) -> Solution:
         return Solution(
             answer.status, sign * (np.inf if answer.status == "infeasible" else -np.inf), np.inf, None, True
         )
-    own, value = sign * float((Double.of(read.objective) @ answer.x).high), float(objective.normalized.function.value)
+    own, value = (
+        sign * float((Double.of(read.objective) @ answer.x).high),
+        float(objective.normalized.function.value.real),
+    )
     if answer.status == "optimal":
         # PICOS adds up the objective in float64, where its terms may cancel.
         value = min(max(value, own - answer.error), own + answer.error)
-    gap = answer.error + abs(value - own)
+    gap = max(answer.error + abs(value - own), 0.0 if answer.bound is None else answer.bound - sign * value)
     gap += 4 * math.ulp(max(gap, abs(value))) if gap else 0
     bound = None if answer.bound is None else sign * answer.bound + 0.0
     return Solution(answer.status, value, gap, bound, not answer.reason, answer.reason)

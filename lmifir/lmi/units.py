@@ -5,6 +5,7 @@ import scipy.sparse
 from scipy.sparse.linalg import lsqr
 
 from lmifir._types import Floats
+from lmifir.errors import SpecError
 from lmifir.lmi.doubles import Double
 from lmifir.lmi.model import Model
 from lmifir.lmi.ordinary import Ordinary
@@ -13,6 +14,8 @@ from lmifir.lmi.shapes import Row
 
 _IDLE = 1e-3
 """The weight of a constant in a constraint that 0 meets. It may be a bound of 1e9 or a stopband of 1e-12."""
+_MOST_DECADES = 150
+"""The square of a unit must be a normal float64 number."""
 
 
 def group_units(part: Part, units: Floats) -> Floats:
@@ -39,6 +42,10 @@ def units_of(model: Model) -> Floats:
         )
         reach[part.columns] = np.maximum(reach[part.columns], shares.max(axis=0))
     units[:-1] = np.where(reach > 0, 1 / np.where(reach > 0, reach, 1), units)[:-1]
+    if not (abs(np.log10(units)) < _MOST_DECADES).all():
+        raise SpecError(
+            f"the data make some unknown larger than 1e{_MOST_DECADES} or as much smaller than 1: rescale it"
+        )
     return np.asarray(np.exp2(np.round(np.log2(units))))
 
 

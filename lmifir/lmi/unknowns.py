@@ -12,6 +12,9 @@ from lmifir._types import Floats, Ints, Taps
 from lmifir.errors import SpecError
 from lmifir.lmi.sizes import check_memory
 
+_LARGEST = 1e150
+"""The square of a larger coefficient would overflow."""
+
 
 class Unknowns:
     """The variables of some expressions or constraints, in the order of their making. A last column is the constant."""
@@ -40,6 +43,10 @@ class Unknowns:
         entries = np.c_[np.array(cvxopt.matrix(linear)).reshape(linear.size), np.array(constant)]
         if not np.isfinite(entries).all():
             raise SpecError(f"{expression.string} has a coefficient that is not finite")
+        if (largest := abs(entries).max(initial=0)) > _LARGEST:
+            raise SpecError(
+                f"{expression.string} has a coefficient of {largest:.0e}: rescale it to {_LARGEST:g} or less"
+            )
         entries = entries if entries.imag.any() else entries.real
         array = np.zeros((len(entries), self.size + 1), dtype=entries.dtype)
         array[:, self.columns(own)] = entries

@@ -16,6 +16,8 @@ from lmifir.proof.lmi.cones import UnprovenError
 
 Solved: TypeAlias = tuple[Scaled, Outcome]
 
+_LAST_BITS = 2.0**-47
+"""Both ends of a proven gap are rounded outward, with the objective's constant in them."""
 _HEADROOM = 1000.0
 """Where a wider gap than `TOLERANCE` is allowed, a proof still aims at this many times the solver's own error."""
 
@@ -41,6 +43,7 @@ class Verdicts:
     def optimal(self, answer: Answer, solved: Solved, allowed: float) -> tuple[Answer, bool]:
         """For an answer whose duals close the `allowed` gap: what it is, and whether no round could add to that."""
         at, ends, reasons = self._at, [self._at.value], list[str]()
+        allowed = max(allowed, _LAST_BITS * abs(at.value))
         aim = min(allowed, max(TOLERANCE * at.size, _HEADROOM * answer.error, allowed / _HEADROOM))
         if self.may_be_infeasible and any(reading.hangs_on_rounding() for reading in at.readings):
             cause = "the model seems infeasible but for the rounding of its data, which huge unknowns use: bound them"
@@ -67,7 +70,7 @@ class Verdicts:
             gap = max(answer.error, bound.fall, 0.0 if self.bound is None else self.bound - at.value)
         answer = dataclasses.replace(answer, error=gap, reason="; ".join(reasons))
         if gap > allowed:
-            return _doubted(answer, "the proof does not close the gap"), False
+            return _doubted(answer, answer.reason or "the proof does not close the gap"), False
         return answer, not reasons or at.is_sharp or bound.is_too_large
 
 

@@ -147,6 +147,41 @@ def test_what_holds_only_to_rounding_is_optimal_and_says_that_it_is_not_proven(g
     assert solved(g, [], [g >= 0.3 + 1e-12, g <= 0.3]).status == "infeasible"
 
 
+def test_an_unstable_system_never_gets_a_lyapunov_matrix():
+    for seed in range(6):
+        a, p = np.random.default_rng(seed).normal(size=(4, 4)), picos.SymmetricVariable("p", 4)
+        a = picos.Constant(1.1 * a / abs(np.linalg.eigvals(a)).max())
+        constraints = [p - a.T * p * a >> picos.I(4), p >> 0]
+        assert solved(None, [], constraints).status in ("infeasible", "inaccurate")
+        assert solved(None, [], [*constraints, p << 1e6 * picos.I(4)]).status == "infeasible"
+
+
+def test_a_margin_of_a_cone_near_zero_keeps_its_digits(g):
+    x = picos.RealVariable("x", 2)
+    touching = [abs(x - [3, 4]) + g <= 2 + 2.0**-30, abs(x) + g <= 3]
+    assert_proven(Known(g, [], touching, "max", Fraction(1, 2**31)))
+
+
+def test_a_slope_far_below_the_others_is_not_optimal(g):
+    x = picos.RealVariable("x")
+    assert solved(x + 1e-22 * g, [], [x >= 1, g <= x]).status in ("unbounded", "inaccurate")
+
+
+def test_data_whose_squares_overflow_are_refused(g):
+    for bound in (1e155, 1e-200):
+        with pytest.raises(SpecError, match="rescale"):
+            solved(g, [], [g >= bound])
+
+
+def test_a_copy_of_a_problem_has_only_rounded_constraints_and_says_so(g):
+    problem = picos.Problem()
+    problem.minimize = g
+    problem += lmi.nonnegative([g, 1], (0, 2 * PI / 3))
+    assert lmi.solve(problem).proven
+    copied = lmi.solve(problem.copy())
+    assert (copied.status, copied.bound, copied.proven) == ("optimal", None, False) and "copy" in copied.reason
+
+
 def test_a_proof_that_is_too_large_is_named(g, monkeypatch):
     monkeypatch.setattr("lmifir.lmi.multipliers.MOST_BALLS", 10)
     r = picos.RealVariable("r", 12)

@@ -96,6 +96,14 @@ def test_a_direction_may_be_left_out_only_if_nothing_depends_on_it():
         bound(checked(total + 1e-15 * x[1], [], [total >= 3]), [scalar_cuts(0)], [1], [[1], [0]])
 
 
+def test_the_constant_is_no_unknown():
+    x = picos.RealVariable("x")
+    relaxation = Relaxation(checked(1 - x, [], [x >= -1]), {0: scalar_cuts(0)}, point(0, 1))
+    with pytest.raises(UnprovenError, match="no unknown"):
+        Frame(relaxation, np.array([1]), None)
+    assert not checked(None, [], [x >= 1]).is_feasible(point(0, 0, 1))
+
+
 def test_a_cut_off_its_band_is_moved_onto_it():
     t = picos.RealVariable("t")
     model = checked(t, [lmi.nonnegative([t, 1], (0.1, 2))])

@@ -81,6 +81,8 @@ class Frame:
     """
 
     def __init__(self, relaxation: Relaxation, columns: Ints, basis: arb_mat | None) -> None:
+        if not np.isin(columns, relaxation.used).all():
+            raise UnprovenError("the multipliers move what is no unknown")
         self._relaxation, objective = relaxation, relaxation.model.objective
         self._slopes, self._gradient = matrix_of(relaxation.rows[:, columns]), matrix_of(objective[None, columns])
         if basis is not None:

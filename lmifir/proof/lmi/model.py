@@ -42,6 +42,8 @@ class Model:
 
     @precise
     def _holds(self, x: Point) -> bool:
+        if len(x) != len(self.objective):
+            return False
         # Every constraint is a cone in `x` with its last entry, and a multiple without odd denominators is faster.
         common = math.lcm(*(int(entry.q) for entry in x))
         x = x * fmpq(common, 2 ** (common.bit_length() - 1))

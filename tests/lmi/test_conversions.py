@@ -1,0 +1,55 @@
+"""Norms, means, powers and extremes mean what they say, also where PICOS's own conversion narrows or rounds them."""
+
+import numpy as np
+import picos
+import pytest
+
+from lmifir import SpecError, lmi
+from tests.lmi.campaign import fault
+from tests.lmi.known_models import Known
+from tests.lmi.reference import solved
+
+x, y, v, w = (picos.RealVariable(name, count) for name, count in [("x", 1), ("y", 1), ("mu", 2), ("s", 3)])
+S, H, ONE = picos.SymmetricVariable("Z", 2), picos.HermitianVariable("H", 2), np.eye(2)
+SKEW = picos.Constant(np.array([[1, 2.0**-36], [0, 1]])) * x - ONE * y
+HUGE = 2.0**60
+
+CASES = {
+    "mean above a negative bound": (v.sum, [picos.geomean(v) >= -1, v >= 0], 0),
+    "mean of three above a variable": (x, [picos.geomean(w) >= x, w == 1, x >= -5], -5),
+    "mean above a free variable": (x, [picos.geomean(v) >= x, v == 1], "unbounded"),
+    "root above a negative bound": (x + y, [x**0.5 >= y - 3, y >= 0], 0),
+    "root in a minimum": (-picos.min([x**0.5, y]), [x <= 0.25, y <= -1], 1),
+    "concave norm above a negative bound": (v.sum, [picos.Norm(v, 0.5) >= -1], 0),
+    "determinant above a negative bound": (S.tr, [picos.DetRootN(S) >= -1], 0),
+    "complex determinant": (-x, [picos.DetRootN(H) >= x, np.array([[2, 1j], [-1j, 2]]) == H], -(3**0.5)),
+    "sixth power": ((x - 1) ** 6, [x <= 0], 1),
+    "tenth power": (x, [x**10 <= 1], -1),
+    "sixth power of a matrix": (S.tr, [picos.PowerTrace(S, 6) <= 2], -2),
+    "odd power": (x + 1, [x**3 <= 1], 1),
+    "largest entries": (picos.sum_k_largest(v // x, 2), [v >= [1, 2], x >= 4], 6),
+    "smallest entries": (-picos.sum_k_smallest(v // x, 2), [v <= [1, 2], x <= 4], -3),
+    "largest eigenvalues": (picos.sum_k_largest_lambda(picos.diag(w), 2), [w >= [1, 2, 4]], 6),
+    "smallest eigenvalues": (-picos.sum_k_smallest_lambda(picos.diag(w), 2), [w <= [1, 2, 4]], -3),
+    "all eigenvalues": (S.tr, [picos.SumExtremes(S, 2, largest=False, eigenvalues=True) >= 2, S >> 0], 2),
+    "spectral norm of a nearly symmetric matrix": (picos.SpectralNorm(SKEW), [x == 2.0**36, y == 2.0**36], 1),
+    "nuclear norm of a nearly symmetric matrix": (picos.NuclearNorm(SKEW), [x == 2.0**36, y == 2.0**36], 1),
+    "complex LMI whose sides cancel": (x, [H + x * ONE + HUGE * ONE >> picos.Constant(ONE), -HUGE * ONE == H], 1),
+    "simplex": (-w[0], [2 * w << picos.Simplex(1)], -0.5),
+}
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_the_optimum_is_that_of_the_function_itself(name):
+    objective, constraints, truth = CASES[name]
+    solution = solved(objective, [], constraints)
+    assert fault(Known(objective, [], truth=truth, unit=1.0), solution) is None
+    assert solution.status != "inaccurate"
+
+
+@pytest.mark.parametrize("constraint", [x**3 <= 1, x**-2 <= 1, picos.max([x**3, y]) <= 1, x * y >= 1])
+def test_what_is_convex_only_by_assumption_is_refused_without_it(constraint):
+    problem = picos.Problem(assume_conic=False)
+    problem += constraint
+    with pytest.raises(SpecError, match="to be nonnegative"):
+        lmi.solve(problem)
