@@ -23,7 +23,9 @@ from lmifir.proof.lmi.model import Model, point_of
 from lmifir.solvers.centring import DIVERGED, Centre, centre
 
 MOST_BALLS = 5_000_000
-"""In the checker's rows, or in the weights that make them: about 1.5 GB with their copies, and a minute's work."""
+"""In the checker's rows: about 2 GB with their copies, and a minute's work."""
+_WEIGHTS_A_BALL = 8
+"""The weights that make those rows are not kept, and so many take as long as one ball does."""
 _SMALL = 2**15
 _SMALL_BITS = 4 * PRECISION
 """With up to the first many balls, the second many bits cost little. They resolve a narrow band's high degrees."""
@@ -52,13 +54,13 @@ class Bound:
 
 def lower_bound(model: Model, cuts: Mapping[int, Cuts], x: Double, gap: float | None, progress: Progress) -> Bound:
     """The best that the cuts give, but for about `gap`. With None for that, a positive bound on an objective of 0."""
-    entries = {k: sum(len(affine.used[0]) for affine in model.constraints[k].data) for k in cuts}
-    balls = max(sum(map(len, cuts.values())) * len(model.objective), *(len(cuts[k]) * entries[k] for k in cuts), 0)
+    weights = sum(len(some) * model.constraints[k].entries for k, some in cuts.items())
+    balls = max(sum(map(len, cuts.values())) * len(model.objective), weights // _WEIGHTS_A_BALL)
     if balls > MOST_BALLS:
         return Bound(
             None, f"the proof would take {balls:.1e} balls, and the limit is {MOST_BALLS:.0e}", is_too_large=True
         )
-    fall, origin, bits = None, point_of(x.high, x.low), _SMALL_BITS if balls <= _SMALL else PRECISION
+    fall, origin, bits = None, point_of(x.high, x.low), _SMALL_BITS if max(balls, weights) <= _SMALL else PRECISION
     with precision(bits):
         try:
             for _ in range(_DROPS if any(map(len, cuts.values())) else 0):
@@ -106,6 +108,7 @@ class _Program:
                 return frame
             self._progress.step("scaling the cuts for the proof")
             basis = matrix_of(change) if basis is None else (basis * matrix_of(change)).mid()
+            del frame  # It is as large as the next.
             frame = Frame(relaxation, columns, basis)
             change, weakest = _whitening(frame.slopes * self.scales[:, None])
         raise UnprovenError("the multipliers do not determine every direction of the unknowns")

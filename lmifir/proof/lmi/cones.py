@@ -41,6 +41,10 @@ class Constraint(ABC):
         """Every cut is a combination of their entries."""
 
     @property
+    def entries(self) -> int:
+        return sum(len(affine.used[0]) for affine in self.data)
+
+    @property
     def is_convex(self) -> bool:
         """If that is not certain, it has no cuts and no rays."""
         return True

@@ -22,6 +22,8 @@ from lmifir.proof.lmi.cones import Cuts, UnprovenError
 from lmifir.proof.lmi.model import Model
 from lmifir.proof.lmi.rank import of_exact_balls, pivots, rational
 
+_BATCH = 2**18
+"""Weights of entries in cuts that are held at once."""
 _ROUNDING = 2.0**-52
 _TINY = 2.0**-1000
 """Twice the relative error of one operation in float64, and more than all that underflow takes from a row."""
@@ -42,7 +44,11 @@ class Relaxation:
         is_used = model.objective != 0
         for index, span in self._spans.items():
             constraint, columns = model.constraints[index], model.columns[index]
-            self.rows[span, columns] = constraint.rows(cuts[index])
+            for some in np.array_split(
+                np.arange(len(cuts[index])), 1 + len(cuts[index]) * constraint.entries // _BATCH
+            ):
+                if len(some):
+                    self.rows[span.start + some[:, None], columns] = constraint.rows(cuts[index][some])
             for part in (part for affine in constraint.data for part in affine.parts):
                 is_used[columns] |= part.any(axis=(0, 1, 2))
         self.used: Ints = np.flatnonzero(is_used[:-1])
