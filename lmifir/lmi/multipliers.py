@@ -54,7 +54,7 @@ class Bound:
 
 def lower_bound(model: Model, cuts: Mapping[int, Cuts], x: Double, gap: float | None, progress: Progress) -> Bound:
     """The best that the cuts give, but for about `gap`. With None for that, a positive bound on an objective of 0."""
-    weights = sum(len(some) * model.constraints[k].entries for k, some in cuts.items())
+    weights = sum(len(some) * model.constraints[k].entry_count for k, some in cuts.items())
     balls = max(sum(map(len, cuts.values())) * len(model.objective), weights // _WEIGHTS_A_BALL)
     if balls > MOST_BALLS:
         return Bound(

@@ -41,7 +41,7 @@ class Constraint(ABC):
         """Every cut is a combination of their entries."""
 
     @property
-    def entries(self) -> int:
+    def entry_count(self) -> int:
         return sum(len(affine.used[0]) for affine in self.data)
 
     @property

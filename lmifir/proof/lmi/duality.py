@@ -45,7 +45,7 @@ class Relaxation:
         for index, span in self._spans.items():
             constraint, columns = model.constraints[index], model.columns[index]
             for some in np.array_split(
-                np.arange(len(cuts[index])), 1 + len(cuts[index]) * constraint.entries // _BATCH
+                np.arange(len(cuts[index])), 1 + len(cuts[index]) * constraint.entry_count // _BATCH
             ):
                 if len(some):
                     self.rows[span.start + some[:, None], columns] = constraint.rows(cuts[index][some])
