@@ -37,8 +37,9 @@ def attempted(designer: Designer, spec: Spec, settings: Settings) -> Design | Lm
         return designer(spec, settings)
     except TimeLimitError:
         raise
-    except LmifirError as error:
-        return error
+    except LmifirError as error:  # It is kept, and its traceback would keep the callers' arrays alive.
+        error.__context__ = error.__cause__ = None
+        return error.with_traceback(None)
 
 
 class Starts:

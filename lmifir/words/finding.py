@@ -37,7 +37,7 @@ _LEAST_FILLED = 0.5
 _GUESSES = 2
 """At the excess, before the centring starts. Each costs about one of its steps."""
 _WEIGHED = 6
-"""The points of a round that go to the fine grid."""
+"""The points of a round that go to the fine grid. Fine words differ too little for more than one."""
 _FIRST_STEPS, _LATER_STEPS, _MOST_STEPS = 6, 2, 24
 """Of the centring: the weights take some steps to settle, and then follow a new level quickly."""
 _CENTRED, _STEERED = 0.7, 1.2
@@ -102,7 +102,7 @@ class Search:
     def _best_excess(self) -> float:
         return bounded(self._target.excess(self._judge.level_db) - self._empty_excess) if self.found else math.inf
 
-    def run(self, stages: float = math.inf, rival_db: float = math.inf) -> "Search":
+    def run(self, stages: float = math.inf, rival_db: float = math.inf) -> None:
         """Go on until so many stages are over and there is an objective to rank, or no words are expected below
         `rival_db`."""
         try:
@@ -112,7 +112,15 @@ class Search:
                 self._stage = next(self._rounds, len(_STAGES))
         except (ArithmeticError, np.linalg.LinAlgError):  # The ellipsoid of an empty room collapses.
             self._stage = len(_STAGES)
-        return self
+
+    def finish(self) -> Found | None:
+        self.run()
+        self.close()
+        return self.found
+
+    def close(self) -> None:
+        """Free the matrices at once. The rounds refer back to the search, so they would wait for the collector."""
+        self._rounds = iter(())
 
     def _roundings(self) -> Iterator[int]:
         """Of designs with ever more room in their masks, until one passes. All are of the first stage."""
@@ -137,26 +145,28 @@ class Search:
         gains = np.exp(np.linspace(0, min(_GAIN_SPAN / lattice.size, 0.6), _GAINS if target.spec.free_gain else 1))
         for _ in range(_MOST_ROUNDS):
             if beam is None or self._has_level:
-                is_first, beam = beam is None, None  # Its memory is needed.
-                ellipsoid, excess = self._centre(rooms, ellipsoid, excess, is_first=is_first)
+                is_new, beam = beam is None, None  # Its memory is needed.
+                steers = is_new and self._has_level and len(peaked) == 1
+                ellipsoid, excess = self._centre(rooms, ellipsoid, excess, is_new=is_new, steers=steers)
                 beam = Beam(rooms.about(ellipsoid.x, self._level_db(excess)), ellipsoid, target.progress.step)
             effort, least_width, promising = _STAGES[self._stage]
             points = beam.search(min(max(least_width, int(effort / beam.cost)), len(gains) * 5**lattice.size), gains)
             before_db, self._margin, self.is_fine = judge.level_db, points.margin, ellipsoid.noise < _FINE * self._noise
-            judge.weigh(points.x[:_WEIGHED], points.gains[:_WEIGHED])
+            failed, count = judge.failed_proofs, 1 if self.is_fine else _WEIGHED
+            judge.weigh(points.x[:count], points.gains[:count])
             if judge.has_given_up or (self.found and self._work > _MOST_WORK):
                 return
-            if self._fails_between_samples(excess):
-                peaked.append(lattice.taps(ellipsoid.x))
+            if judge.failed_proofs == failed and self._fails_between_samples(excess):
+                peaked.append(points.gains[0] * lattice.taps(points.x[0]))
                 rooms, beam = Rooms(target.samples, target.slopes, lattice, peaked), None
-                ellipsoid = self._ellipsoid(rooms, ellipsoid.x, excess)
+                ellipsoid, last_noise = self._ellipsoid(rooms, ellipsoid.x, excess), math.inf
                 yield self._stage
                 continue
             if self._empty_excess and judge.level_db < self.lowest_db:
                 # That level was not empty, but only out of a thin ellipsoid's reach.
                 excess, self._empty_excess = excess + self._empty_excess, 0.0
             aimed, excess = excess, self._next_excess(excess) if self._has_level else excess
-            is_relieved, last_noise = ellipsoid.noise < _RELIEF * last_noise, ellipsoid.noise
+            is_relieved, last_noise = self._margin > 0 or ellipsoid.noise < _RELIEF * last_noise, ellipsoid.noise
             is_stride = not 1 / _GREAT_STRIDE < excess / aimed < _GREAT_STRIDE
             if is_stride and (self.found or (is_relieved and self._margin < promising)):
                 yield self._stage
@@ -166,9 +176,10 @@ class Search:
                 yield self._stage + 1
 
     def _fails_between_samples(self, excess: float) -> bool:
-        """Whether the centre itself is inside the room and outside the spec, so that its peaks must join the grid."""
+        """Whether the last words were inside the room and outside the spec, so that their peaks must join the grid.
+        Once some coarse words pass, other luck is cheaper."""
         is_outside = self._judge.level_db > (self._level_db(excess) or 0)
-        return self.is_fine and self._margin > 0 and is_outside and self._work <= _MOST_WORK
+        return (self.is_fine or not self.found) and self._margin > 0 and is_outside and self._work <= _MOST_WORK
 
     def _is_at_its_end(self, aimed: float, promising: float, *, has_gained: bool) -> bool:
         if self.found is None:
@@ -193,9 +204,11 @@ class Search:
             return bounded(min(aimed * filled, self._best_excess))
         return bounded(aimed * (1 + max(filled, 1)))
 
-    def _centre(self, rooms: Rooms, ellipsoid: Ellipsoid, excess: float, *, is_first: bool) -> tuple[Ellipsoid, float]:
-        """Improve the ellipsoid. The first time, also steer the excess to where words should be found."""
-        steers, start, count = is_first and self._has_level, copy.copy(ellipsoid), 0
+    def _centre(
+        self, rooms: Rooms, ellipsoid: Ellipsoid, excess: float, *, is_new: bool, steers: bool
+    ) -> tuple[Ellipsoid, float]:
+        """Improve the ellipsoid, and perhaps steer the excess to where words should be found."""
+        start, count = copy.copy(ellipsoid), 0
         for _ in range(_MOST_STEPS):
             self._target.progress.step("centring the taps in their limits")
             least = ellipsoid.improve(rooms.about(ellipsoid.x, self._level_db(excess)))
@@ -203,14 +216,14 @@ class Search:
             if least < _EMPTY and self._has_level:
                 self._empty_excess += excess
                 excess, count = bounded(min(_ABOVE_EMPTY * self._empty_excess, self._best_excess / 2)), 0
-                ellipsoid = self._ellipsoid(rooms, start.x, excess) if is_first else copy.copy(start)
+                ellipsoid = self._ellipsoid(rooms, start.x, excess) if is_new else copy.copy(start)
                 continue
             # The centre follows a new level with some delay, so the aim falls slowly until it is back in the room.
             least_ratio = 1 if self._work > _MOST_WORK else 0.1 if least > 0 else 0.5
             ratio = min(max(ellipsoid.noise / self._noise, least_ratio), 10)
             wanted = bounded(max(excess * ratio**0.7, min(excess, self._empty_excess))) if steers else excess
             is_steady = 1 / _STEERED <= wanted / excess <= _STEERED
-            if count >= (_FIRST_STEPS if is_first else _LATER_STEPS) and least > _CENTRED and is_steady:
+            if count >= (_FIRST_STEPS if is_new else _LATER_STEPS) and least > _CENTRED and is_steady:
                 break
             # The first steps are from the boundary, and say little about the noise.
             excess = wanted if count > _LATER_STEPS else excess

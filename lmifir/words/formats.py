@@ -108,10 +108,12 @@ def _in_format(targets: Iterable[Target], bits: int, fraction_bits: int | None, 
         if lattice := lattice_of(target.kind, len(target.taps), bits, 2.0**-shift):
             search = Search(target, dataclasses.replace(lattice, gain=gain), enough_db)
             search.run(stages=1, rival_db=best[0].rank[0] if best else math.inf)
-            best = (search, shift) if best is None or search.rank < best[0].rank else best
+            best, *losers = sorted([*filter(None, [best]), (search, shift)], key=lambda pair: pair[0].rank)
+            for loser, _ in losers:
+                loser.close()
             if search.is_done:
                 break
-    if best is None or (found := best[0].run().found) is None:
+    if best is None or (found := best[0].finish()) is None:
         return None
     return Words(found, bits, best[1], best[0].is_fine or found.objective_db <= best[0].lowest_db + _NO_LOSS_DB)
 
@@ -152,4 +154,4 @@ def float32_words(target: Target, enough_db: float) -> Found | None:
     sizes = abs(parts_of(target.taps))
     exponents = np.frexp(sizes + _FLOAT32_SPAN * sizes.max())[1]
     lattice = lattice_of(target.kind, len(target.taps), _FLOAT32_BITS, 2.0 ** (exponents + 1 - _FLOAT32_BITS))
-    return Search(target, lattice, enough_db).run().found if lattice else None
+    return Search(target, lattice, enough_db).finish() if lattice else None

@@ -39,14 +39,14 @@ class Judge:
     def __init__(self, samples: Samples, slopes: Slopes, lattice: Lattice, progress: Progress) -> None:
         self._samples, self._slopes, self._lattice, self._progress = samples, slopes, lattice, progress
         self._lower, self._upper = samples.bounds(None)
-        self._seen, self._proofs = set[tuple[bytes, float]](), 0
+        self._seen, self.failed_proofs = set[tuple[bytes, float]](), 0
         self.best: Found | None = None
         self.level_db = math.inf
         """The objective of the best on the grid, with the real design's floating gains. Without one it is 0."""
 
     @property
     def has_given_up(self) -> bool:
-        return self._proofs >= _MOST_PROOFS
+        return self.failed_proofs >= _MOST_PROOFS
 
     def weigh(self, points: Floats, gains: Floats) -> None:
         """Keep the best of these points, each times its gain, if it is better than the best and can be proven."""
@@ -62,7 +62,7 @@ class Judge:
                 self.level_db = level_db
                 self.best = found if self.best is None or found.objective_db < self.best.objective_db else self.best
                 return
-            self._proofs += 1
+            self.failed_proofs += 1
 
     def _has_polarity(self, taps: Taps) -> bool:
         spec = self._samples.spec

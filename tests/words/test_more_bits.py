@@ -18,6 +18,11 @@ def lowpass(numtaps, passband, low_db, high_db, stopband, **keys):
     return Spec(**{"fs": 2, "numtaps": numtaps, "bits": 16, "dc_gain": 1} | limits | keys)
 
 
+def falling(passband, ripple_db, stopband):
+    slope = [Slope(passband, monotone="decreasing")]
+    return lowpass(20, passband, -ripple_db, ripple_db, stopband, phase="linear", slope=slope)
+
+
 def objective_db(spec, **keys):
     result = design(dataclasses.replace(spec, **keys))
     assert_words(result)
@@ -38,11 +43,8 @@ PAIRS = {
     "a ceiling through DC": (lowpass(21, (0, 0.05), -0.1, 0, (0.2, 1)), 16, 30),
     "a deep stopband under such a ceiling": (lowpass(29, (0, 0.2), -2, 0, (0.4, 1)), 20, 40),
     "gain in a free gap": (lowpass(20, (0, 0.33), -3, 3, (0.465, 0.6), phase="linear"), 26, 34),
-    "a flat slope": (
-        lowpass(20, (0, 0.33), -0.01, 0.01, (0.55, 1), phase="linear", slope=[Slope((0, 0.33), monotone="decreasing")]),
-        20,
-        26,
-    ),
+    "a slope that rises between the room's samples": (falling((0, 0.33), 0.01, (0.55, 1)), 16, 22),
+    "a slope that rises between the fine samples": (falling((0, 0.35), 0.1, (0.48, 1)), 16, 40),
 }
 
 
