@@ -67,13 +67,7 @@ def _prepared(constraint: Any) -> tuple[Any, list[Any]]:
         x = constraint.detRootN.x
         return kind(picos.DetRootN(_real(x) if x.complex else x), level), [level >= constraint.lowerBound]
     if kind is kinds.PowerTraceConstraint:
-        power = constraint.power
-        if constraint.relation == constraint.GE:
-            return kind(power, constraint.GE, level), [level >= constraint.rhs]
-        if power.num > power.den and power.num % 2 == 0:
-            size = hermitian_variable("size", power.n, power.x.complex) if power.n > 1 else level
-            above = [size >> power.x, size >> -power.x] if power.n > 1 else [size >= power.x, size >= -power.x]
-            return kind(picos.PowerTrace(size, power.p, None, power.den), constraint.LE, constraint.rhs), above
+        return _prepared_power(constraint, level)
     if kind is kinds.VectorNormConstraint and constraint.relation == constraint.GE and constraint.norm.p > -math.inf:
         if constraint.norm.p < 1:
             return kind(constraint.norm, constraint.GE, level), [level >= constraint.rhs]
@@ -82,6 +76,26 @@ def _prepared(constraint: Any) -> tuple[Any, list[Any]]:
     if kind is kinds.SimplexConstraint:
         return kind(constraint.simplex, element := _fresh(constraint.element.shape)), [element == constraint.element]
     return constraint, []
+
+
+def _prepared_power(constraint: Any, level: Affine) -> tuple[Any, list[Any]]:
+    power, kind = constraint.power, type(constraint)
+
+    def of(base: Affine) -> Any:
+        return picos.PowerTrace(base, power.p, None, power.den)
+
+    def above(larger: Affine, smaller: Affine) -> Any:
+        return larger >> smaller if power.n > 1 else larger >= smaller
+
+    if constraint.relation == constraint.GE:
+        if power.n == 1 and power.m is not None:
+            # PICOS would apply the factor of a scalar power wrongly.
+            return kind(of(power.x), constraint.GE, level), [power.m * level >= constraint.rhs]
+        return kind(power, constraint.GE, level), [level >= constraint.rhs]
+    if power.den == 1 and power.num > 0 and power.num % 2 == 0:
+        size = hermitian_variable("size", power.n, power.x.complex) if power.n > 1 else level
+        return kind(of(size), constraint.LE, constraint.rhs), [above(size, power.x), above(size, -power.x)]
+    return constraint, [above(power.x, 0 * power.x)]
 
 
 def _extremes(constraint: Any) -> list[Any]:

@@ -14,8 +14,8 @@ from lmifir.lmi.units import group_units
 _REDUNDANT = 1e-14
 _IDLE = 1e-13
 """Singular values this far below the largest are rounding: among equalities, and among all other rows."""
-_CONSISTENT = 4e-15
-"""What rounding leaves of an equality, over its terms."""
+_CONSISTENT = 1e-13
+"""What rounding leaves of an equality, over its terms, where its constant comes from a sum or a transform."""
 _REFINEMENTS = 5
 """Of the points that meet the equalities. Each gains the digits that `_RECOMBINED` leaves."""
 _RECOMBINED = 1e-6

@@ -25,7 +25,8 @@ def of_constraints(model: Model, of_families: Sequence[Floats], of_equalities: F
     found = {cone.source: _shaped(cone, np.concatenate(own)) for cone, own in pieces.items() if cone.source is not None}
     for conversion in model.conversions:
         if conversion.method and all(part in found for part in conversion.parts):
-            with suppress(NotImplementedError):
+            # PICOS cannot stack the dual of a matrix into that of a product of cones.
+            with suppress(NotImplementedError, TypeError):
                 inner = [found[part] for part in conversion.parts]
                 found[conversion.source] = conversion.method.dual({}, inner, picos.Options())
     return found

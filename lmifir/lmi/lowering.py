@@ -99,6 +99,8 @@ def _assumption(constraint: Any) -> str:
     """What makes it convex, if it is not so wherever it has a value."""
     if isinstance(constraint, kinds.ConicQuadraticConstraint):
         return "the factors of its greater side to be nonnegative"
+    if isinstance(constraint, kinds.VectorNormConstraint) and constraint.relation == constraint.GE:
+        return "the entries of its norm to be nonnegative"
     power = constraint.power if isinstance(constraint, kinds.PowerTraceConstraint) else None
     return (
         "its base to be nonnegative"

@@ -1,6 +1,7 @@
 """Where the rounds of a solve stand: the point, and the scales that the next program is built with."""
 
 import dataclasses
+import math
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -10,7 +11,7 @@ from lmifir._types import Floats
 from lmifir.lmi.answers import Answer
 from lmifir.lmi.doubles import Double
 from lmifir.lmi.model import Model
-from lmifir.lmi.parts import ZERO, Reading
+from lmifir.lmi.parts import TOLERANCE, ZERO, Reading
 from lmifir.lmi.scaled import FARTHEST, Scaled
 from lmifir.lmi.units import group_units
 from lmifir.program.conic import Outcome
@@ -33,6 +34,8 @@ class Position:
         self._magnitudes, self._basis, self._floors, self._reach = magnitudes, basis, self.units, _REACH
         self.is_loose = False
         """Whether each program has its slacks raised by their `rounding`."""
+        self._duals: tuple[Sequence[Floats], Floats] | None = None
+        self._dual_miss = np.inf
         self.is_sharp = False
         """Whether each program is scaled into the dips of its slacks."""
 
@@ -92,18 +95,22 @@ class Position:
             pairs = zip(self._floors, scaled.masses(outcome), self.units, strict=True)
             self._floors = [np.minimum(f, worth / (masses + 1e-300)).clip(ZERO * unit) for f, masses, unit in pairs]
         pulls = scaled.range * np.array(scaled.pulls(outcome))
-        duals = scaled.duals(outcome)[len(self.model.conditions) :], self._of_equalities(scaled, outcome)
-        return Answer("inaccurate", self.x, error, self.units, scaled.basis, pulls, duals=duals)
+        self._weigh_duals(scaled, outcome)
+        return Answer("inaccurate", self.x, error, self.units, scaled.basis, pulls, duals=self._duals)
 
-    def _of_equalities(self, scaled: Scaled, outcome: Outcome) -> Floats:
-        """Their duals: the share of the objective's slope that the other constraints leave."""
-        slopes = (self.model.equalities * self._magnitudes)[:, :-1]
-        if self.model.is_ray or not slopes.size:
-            return np.zeros(len(slopes))
-        lengths = np.linalg.norm(slopes, axis=1) + np.finfo(float).tiny
-        inverse = np.linalg.pinv(slopes / lengths[:, None]) * (lengths > np.finfo(float).tiny) / lengths
-        directions = np.pad(inverse, ((0, 1), (0, 0))) * self._magnitudes[:, None]
-        return np.asarray(self.model.objective @ directions - scaled.pull_along(outcome, Double.of(directions)))
+    def _weigh_duals(self, scaled: Scaled, outcome: Outcome) -> None:
+        """Keep those of the last round that resolves them. A slack that is scaled very finely hides its own."""
+        model, directions = self.model, np.eye(len(self._magnitudes))[:, :-1] * self._magnitudes[:, None]
+        if model.is_ray or not (model.families or model.zeros):
+            return
+        slope, slopes = model.objective @ directions, model.equalities @ directions
+        lengths = np.linalg.norm(slopes, axis=1)
+        lengths[lengths == 0] = 1
+        left = slope - scaled.pull_along(outcome, Double.of(directions))
+        of_equalities = np.linalg.lstsq(slopes.T / lengths, left)[0] / lengths
+        miss = math.hypot(*left - of_equalities @ slopes)
+        if miss <= max(self._dual_miss, TOLERANCE * math.hypot(*slope)):
+            self._duals, self._dual_miss = (scaled.duals(outcome)[len(model.conditions) :], of_equalities), miss
 
     def sharpen(self) -> None:
         self.is_sharp = True

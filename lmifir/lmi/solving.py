@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from numbers import Real
@@ -140,10 +141,10 @@ def _solution(answer: Answer, read: model.Model, objective: Any) -> Solution:
         return Solution(
             answer.status, sign * (np.inf if answer.status == "infeasible" else -np.inf), np.inf, None, True
         )
-    own, value = (
-        sign * float((Double.of(read.objective) @ answer.x).high),
-        float(objective.normalized.function.value.real),
-    )
+    value = own = sign * float((Double.of(read.objective) @ answer.x).high)
+    # A root has no value just outside its domain.
+    with suppress(ArithmeticError):
+        value = float(objective.normalized.function.value.real)
     if answer.status == "optimal":
         # PICOS adds up the objective in float64, where its terms may cancel.
         value = min(max(value, own - answer.error), own + answer.error)

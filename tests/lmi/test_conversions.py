@@ -27,6 +27,19 @@ CASES = {
     "tenth power": (x, [x**10 <= 1], -1),
     "sixth power of a matrix": (S.tr, [picos.PowerTrace(S, 6) <= 2], -2),
     "odd power": (x + 1, [x**3 <= 1], 1),
+    "root with a small factor": (-(0.5 * x ** (1 / 3)), [x <= 8], -1),
+    "root with a large factor": (None, [2 * x ** (1 / 3) >= 4.5, x <= 8], "infeasible"),
+    "fractional power with an even numerator": (x + 1, [x**1.2 <= 1], 1),
+    "fractional power with a numerator of four": (x + 1, [x ** (4 / 3) <= 1], 1),
+    "fractional power at the edge of its domain": (x**1.5 + x, [], 0),
+    "product with a matrix cone": (
+        x,
+        [
+            (x // v // S.svec) << picos.ProductCone(picos.SecondOrderCone(3), picos.PositiveSemidefiniteCone(3)),
+            v == [3, 4],
+        ],
+        5,
+    ),
     "largest entries": (picos.sum_k_largest(v // x, 2), [v >= [1, 2], x >= 4], 6),
     "smallest entries": (-picos.sum_k_smallest(v // x, 2), [v <= [1, 2], x <= 4], -3),
     "largest eigenvalues": (picos.sum_k_largest_lambda(picos.diag(w), 2), [w >= [1, 2, 4]], 6),
@@ -47,7 +60,9 @@ def test_the_optimum_is_that_of_the_function_itself(name):
     assert solution.status != "inaccurate"
 
 
-@pytest.mark.parametrize("constraint", [x**3 <= 1, x**-2 <= 1, picos.max([x**3, y]) <= 1, x * y >= 1])
+@pytest.mark.parametrize(
+    "constraint", [x**3 <= 1, x**-2 <= 1, picos.max([x**3, y]) <= 1, x * y >= 1, picos.Norm(v, 1) >= 1]
+)
 def test_what_is_convex_only_by_assumption_is_refused_without_it(constraint):
     problem = picos.Problem(assume_conic=False)
     problem += constraint

@@ -59,3 +59,12 @@ def test_they_are_the_slopes_of_the_optimum_beside_an_inequality_and_go_with_it(
     assert min(slopes) > 0.01
     assert np.abs(duals) == pytest.approx(slopes, rel=1e-2)
     assert solve(-1, 0.8)[1] == [None, None]
+
+
+def test_a_round_that_scales_one_slack_far_finer_does_not_spoil_them():
+    w, t, x, z = (picos.RealVariable(name, count) for name, count in [("w", 1), ("t", 1), ("x", 1), ("z", 2)])
+    problem, floor = picos.Problem(), w >= 0
+    problem.minimize = w + abs(z) + 2 * t + x
+    problem += [floor, z == [3, 4], abs(x - 1) <= t]
+    assert lmi.solve(problem).proven
+    assert floor.dual == pytest.approx(1, abs=1e-5)

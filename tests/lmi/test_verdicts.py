@@ -85,6 +85,15 @@ def test_equalities_that_depend_on_each_other_but_for_rounding_are_not_called_in
     assert (solution.status, solution.value) == ("optimal", pytest.approx(1.5))
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_equalities_that_repeat_with_the_rounding_of_a_transform(seed):
+    spikes, k, x = np.zeros(32), np.r_[1:7, -6:0], picos.RealVariable("x", 32)
+    spikes[[3, 17]] = np.random.default_rng(seed).uniform(0.2, 1, 2)
+    rows = picos.Constant(np.exp(-2j * PI * np.outer(k, np.arange(32)) / 32))
+    solution = solved(picos.Norm(x, 1), [], [rows * x == np.fft.fft(spikes)[k]])
+    assert (solution.status, solution.value) == ("optimal", pytest.approx(spikes.sum()))
+
+
 def test_bounds_of_which_some_are_infinite(solver):
     x = picos.RealVariable("x", 2, lower=-1, upper=[np.inf, 5])
     assert_proven(Known(x[0], [], truth=Fraction(-1)), solver)
