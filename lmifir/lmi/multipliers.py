@@ -13,7 +13,7 @@ import scipy.linalg
 
 from lmifir._types import Floats
 from lmifir.lmi.doubles import Double
-from lmifir.program.conic import Block
+from lmifir.program.conic import Block, Conic
 from lmifir.progress import Progress
 from lmifir.proof.balls import PRECISION, precision
 from lmifir.proof.lmi.affine import matrix_of
@@ -74,8 +74,8 @@ def lower_bound(model: Model, cuts: Mapping[int, Cuts], x: Double, gap: float | 
                 if found.is_found:
                     progress.step("proving the bound")
                     with suppress(UnprovenError):
-                        return Bound(program.frame.bound(found.multipliers * program.scales * unit), fall=fall)
-                if (kept := found.slacks < np.sqrt(DIVERGED)).all() or not kept.any():
+                        return Bound(program.frame.bound(found.multipliers[0] * program.scales * unit), fall=fall)
+                if (kept := found.slacks[0] < np.sqrt(DIVERGED)).all() or not kept.any():
                     break
                 masks = np.split(kept, np.cumsum([len(some) for some in cuts.values()]))
                 cuts = {k: some[mask] for (k, some), mask in zip(cuts.items(), masks, strict=False)}
@@ -118,13 +118,13 @@ class _Program:
         unit = float(np.linalg.norm(self._gradient))
         wanted = float(np.clip(gap / unit, _FINEST_GAP, _WIDEST_GAP))
         rows = Block(self._rows, np.maximum(self._slacks, _ROOM * wanted))
-        return centre(self._gradient / unit, rows, lambda _: wanted, self._progress), unit
+        return centre(Conic(self._gradient / unit, (rows,)), lambda _: wanted, self._progress), unit
 
     def refuted(self) -> tuple[Centre, float]:
         """The same for the least amount by which all cuts must be loosened."""
         rows = Block(np.c_[self._rows, np.ones(len(self._rows))], self._slacks)
         loosening = np.eye(1, rows.a.shape[1], rows.a.shape[1] - 1)[0]
-        return centre(loosening, rows, lambda value: max(abs(value) / 10, _FINEST_GAP), self._progress), 1.0
+        return centre(Conic(loosening, (rows,)), lambda value: max(abs(value) / 10, _FINEST_GAP), self._progress), 1.0
 
 
 def _whitening(slopes: Floats) -> tuple[Floats, float]:

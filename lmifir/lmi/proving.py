@@ -16,6 +16,7 @@ from lmifir.program.conic import Outcome
 from lmifir.progress import Progress
 from lmifir.proof.lmi.cones import Cuts, UnprovenError
 from lmifir.solvers import embedded
+from lmifir.solvers.centring import centre
 
 _EQUALITY = 1e-14
 """An equality is two cuts, whose slack is measured in this share of its terms."""
@@ -50,14 +51,18 @@ class Prover:
         if not model.objective[:-1].any():
             return Bound(float(model.objective[-1]))
         value = float((Double.of(model.objective) @ x).high)
-        for cuts in self._cuts(x, solved):
+        for cuts in self._cuts(x, solved, _BOUND_SHARE * allowed):
             found.append(multipliers.lower_bound(model.exact, cuts, x, _BOUND_SHARE * allowed, self.progress))
             if found[-1].is_too_large or (found[-1].value is not None and value - found[-1].value < allowed / 2):
                 break
         return max(reversed(found), key=lambda bound: -np.inf if bound.value is None else bound.value)
 
-    def _cuts(self, x: Double, solved: tuple[Scaled, Outcome] | None) -> Iterator[dict[int, Cuts]]:
-        """By each constraint's index: as few as may do, and then enough to hold every slack in every direction."""
+    def _cuts(self, x: Double, solved: tuple[Scaled, Outcome] | None, gap: float = 0.0) -> Iterator[dict[int, Cuts]]:
+        """By each constraint's index: as few as may do, and then enough to hold every slack in every direction.
+
+        Given a `gap`, the last come from duals at the centre for that gap. Where the optimal points reach far, even a
+        small residual of the solver's own duals is worth too much.
+        """
         model, first = self.model, len(self.model.exact.constraints) - len(self.model.zeros)
         sizes = _EQUALITY * abs(model.equalities) @ np.maximum(self.magnitudes, abs(x.high))
         chosen = range(len(sizes)) if solved is None else self.independent
@@ -70,6 +75,10 @@ class Prover:
             cuts = solved[0].cuts(solved[1], is_covering)
             if count < (count := sum(map(len, cuts))):
                 yield dict(enumerate(cuts)) | zeros
+        scaled, outcome = solved
+        if gap and scaled.range:
+            duals = centre(scaled.conic(), lambda _: gap / scaled.range, self.progress).multipliers
+            yield dict(enumerate(scaled.cuts(dataclasses.replace(outcome, duals=duals), True))) | zeros
 
     def attained(self, scaled: Scaled, x: Double, allowed: float, farthest: float) -> float:
         """At least the objective at some point that meets every constraint exactly, or along such a ray.

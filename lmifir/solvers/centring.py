@@ -1,20 +1,20 @@
-"""Multipliers of a linear program that stay positive when they are corrected to meet their equations exactly.
+"""Multipliers that stay inside their cones when they are corrected to meet their equations exactly.
 
 On the central path each multiplier is as far from zero as the gap allows. So the iteration stops closing the gap once
 that is small enough, and goes on until the residual is small beside every multiplier.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.linalg
 
 from lmifir._types import Floats
-from lmifir.program.conic import Block
+from lmifir.program.conic import Conic
 from lmifir.progress import Progress
-from lmifir.solvers.cones import Orthant
-from lmifir.solvers.native import advance
+from lmifir.solvers.cones import Cone, cone_of
+from lmifir.solvers.native import Newton, advance
 
 _ITERATIONS = 80
 _CORRECTION = 0.1
@@ -25,32 +25,33 @@ DIVERGED = 1e10
 
 @dataclass(frozen=True, eq=False)
 class Centre:
+    """The last iterate, with the multipliers and the slacks of each block."""
+
     is_found: bool
     value: float
-    """Of the objective, at the last iterate."""
-    multipliers: Floats
-    slacks: Floats
+    multipliers: tuple[Floats, ...]
+    slacks: tuple[Floats, ...]
 
 
-def centre(c: Floats, rows: Block, gap: Callable[[float], float], progress: Progress) -> Centre:
-    """For the least `c'y` under `rows` of order 1. `gap` gives the one that is wanted, from the objective's value."""
-    cone, y = Orthant(rows, 1 / len(rows.b)), np.zeros(len(c))
-    for _ in range(_ITERATIONS):
-        progress.step("seeking multipliers for the proof")
-        value, miss = float(c @ y), c - cone.z @ cone.a
-        wanted = gap(value)
-        if max(cone.gap(), abs(value + float(cone.b @ cone.z))) < 2 * wanted and _is_small(miss, cone):
-            return Centre(True, value, cone.z, cone.slack())
-        if not cone.slack().max() < DIVERGED:
-            break
-        try:
-            y = y + advance([cone], [cone.a @ y + cone.b - cone.slack()], miss, cone.gap(), wanted)
-        except ArithmeticError:
-            break
-    return Centre(False, value, cone.z, cone.slack())
+def centre(problem: Conic, gap: Callable[[float], float], progress: Progress) -> Centre:
+    """For data of order 1. `gap` gives the one that is wanted, from the objective's value."""
+    mu, y = 1 / max(len(block.b) for block in problem.blocks), np.zeros(len(problem.c))
+    cones, is_found = [cone_of(block, mu) for block in problem.blocks], False
+    with suppress(ArithmeticError):
+        for _ in range(_ITERATIONS):
+            progress.step("seeking multipliers for the proof")
+            value, miss = float(problem.c @ y), problem.c - sum(cone.z @ cone.a for cone in cones)
+            total, wanted = sum(cone.gap() for cone in cones), gap(value)
+            apart = abs(value + sum(float(cone.b @ cone.z) for cone in cones))
+            is_found = max(total, apart) < 2 * wanted and _is_small(miss, cones)
+            if is_found or not all(cone.slack().max() < DIVERGED for cone in cones):
+                break
+            y = y + advance(cones, [cone.a @ y + cone.b - cone.slack() for cone in cones], miss, total, wanted)
+    return Centre(is_found, value, tuple(cone.z for cone in cones), tuple(cone.slack() for cone in cones))
 
 
-def _is_small(miss: Floats, cone: Orthant) -> bool:
-    weighted = cone.a * cone.z[:, None]
-    factor = scipy.linalg.qr(weighted, mode="r", check_finite=False)[0][: len(miss)]
-    return bool(abs(weighted @ scipy.linalg.lapack.dpotrs(factor, miss)[0]).max() < _CORRECTION)
+def _is_small(miss: Floats, cones: Sequence[Cone]) -> bool:
+    """Whether the least change of the multipliers that mends it stays far from their cones' boundaries."""
+    changes = Newton(cones).solve([0 * cone.b for cone in cones], miss)[1]
+    steps = (cone.split(cone.no_target(), dz) for cone, dz in zip(cones, changes, strict=True))
+    return all(cone.shrinkage(step, False) < _CORRECTION for cone, step in zip(cones, steps, strict=True))

@@ -56,6 +56,11 @@ class Cone(ABC):
     def target(self, mu: float, predicted: tuple[Any, Any] | None) -> Any:
         """Towards the central path at `mu`, with Mehrotra's correction for a predicted `(ds, dz)`."""
 
+    def no_target(self) -> Any:
+        """A target of zero."""
+        target = self.target(0, None)
+        return [0 * part for part in target] if isinstance(target, list) else 0 * target
+
     @abstractmethod
     def unscaled(self, target: Any) -> Floats: ...
 

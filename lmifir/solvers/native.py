@@ -106,7 +106,7 @@ def advance(cones: Sequence[Cone], primal: Sequence[Floats], dual: Floats, gap: 
     length = 1 / max(1, *(cone.shrinkage(step, True) for cone, step in zip(cones, predicted, strict=True)))
     aim = (1 - length) ** 2 * gap
     if aim < least:
-        aim, predicted = least, [cone.split(0 * cone.target(0, None), 0 * cone.z) for cone in cones]
+        aim, predicted = least, [cone.split(cone.no_target(), 0 * cone.z) for cone in cones]
     mu = aim / sum(cone.degree for cone in cones)
     dy, duals, steps = direction([cone.target(mu, step) for cone, step in zip(cones, predicted, strict=True)])
     length = _BOUNDARY / max(_BOUNDARY, *(cone.shrinkage(s, False) for cone, s in zip(cones, steps, strict=True)))

@@ -165,6 +165,17 @@ def test_an_unstable_system_never_gets_a_lyapunov_matrix():
         assert solved(None, [], [*constraints, p << 1e6 * picos.I(4)]).status == "infeasible"
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_the_bounded_real_lemma_as_an_lmi_whose_optimal_points_reach_far(g, seed):
+    rng, p = np.random.default_rng(seed), picos.SymmetricVariable("p", 7)
+    a, b, c = rng.normal(size=(7, 7)), rng.normal(size=(7, 2)), rng.normal(size=(1, 7))
+    a -= (np.linalg.eigvals(a).real.max() + 0.3) * np.eye(7)
+    peak = max(np.linalg.norm(c @ np.linalg.solve(1j * w * np.eye(7) - a, b)) for w in np.linspace(0, 5, 5001))
+    a, b, c = map(picos.Constant, (a, b, c))
+    solution = solved(g, [], [picos.block([[a.T * p + p * a + c.T * c, p * b], [b.T * p, -g * picos.I(2)]]) << 0])
+    assert solution.proven and solution.value == pytest.approx(peak**2, rel=1e-5)
+
+
 def test_a_margin_of_a_cone_near_zero_keeps_its_digits(g):
     x = picos.RealVariable("x", 2)
     touching = [abs(x - [3, 4]) + g <= 2 + 2.0**-30, abs(x) + g <= 3]
