@@ -102,8 +102,9 @@ def _members(cone: Cone, unknowns: Unknowns) -> Iterator[tuple[Double, Member]]:
             turned = np.arange(len(rows)).reshape(cone.expressions[0].shape).T.ravel()
             entries = (entries + entries[turned]).map(lambda part: part / 2)
         elif cone.form:
-            count = len(cone.form.matrix)
-            entries = Double.joined([entries[:-count], cone.form.root @ entries[-count:]])
+            # The form's vector only picks unknowns, so this product rounds nothing, whatever their units are.
+            root, picks = cone.form.root, entries.high[-len(cone.form.matrix) :]
+            entries = Double.joined([entries[: -len(picks)], Double(root.high @ picks, root.low @ picks)])
         yield entries, Member(cone, _exact(cone, [part[:, columns] for part in own]), columns)
 
 

@@ -35,7 +35,8 @@ _LEVERAGE = 100.0
 """Duals that are this large would grow without bound if the solver could go on."""
 _DOUBTS = 100.0
 _LOOSEST = 1e-3
-"""Then the gap may be the first many times what rounding is worth, but at most the second share of the objective."""
+"""Then the gap may be the first many times what rounding is worth, but at most the second share of an objective
+that rounding cannot take to zero."""
 _FINER = 10.0
 """The objective's range falls by more than this where the next round has a finer scale."""
 
@@ -141,7 +142,8 @@ class _Search:
             # The optimum moves with the root of the loosening, so by twice what the slope says.
             doubt = 2 * scaled.range * scaled.worth(outcome, at.rounding)
             answer = dataclasses.replace(answer, error=answer.error + doubt)
-            allowed = max(allowed, min(_DOUBTS * doubt, _LOOSEST * at.size))
+            is_zero = at.size < doubt
+            allowed = max(allowed, min(_DOUBTS * doubt, np.inf if is_zero else _LOOSEST * at.size))
         if not (scaled.has_frozen and self.model.objective[:-1].any()):
             return answer, allowed if answer.error <= allowed else None
         # The directions that the round left alone may still gain something. What rounding would hide does not count.
