@@ -23,7 +23,7 @@ from lmifir.proof.lmi.model import Model, point_of
 from lmifir.solvers.centring import DIVERGED, Centre, centre
 
 MOST_BALLS = 5_000_000
-"""In the checker's rows: about 2 GB with their copies, and a minute's work."""
+"""In the checker's rows: 2 to 3 GB with their copies, and a minute's work."""
 _WEIGHTS_A_BALL = 8
 """The weights that make those rows are not kept, and so many take as long as one ball does."""
 _SMALL = 2**15
