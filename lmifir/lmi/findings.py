@@ -10,13 +10,11 @@ from scipy.optimize import nnls
 from lmifir._types import Floats, Ints, Taps
 from lmifir.errors import SolverError, SpecError
 from lmifir.factor.nodal import minimum_phase_taps
-from lmifir.lmi.banded import Banded
-from lmifir.lmi.conditions import Positive
-from lmifir.lmi.doubles import Double, response
-from lmifir.lmi.forms import Form
-from lmifir.lmi.parts import TOLERANCE
-from lmifir.lmi.samples import Samples
-from lmifir.lmi.units import group_units
+from lmifir.lmi.conditions.base import Positive
+from lmifir.lmi.expressions.doubles import Double, response
+from lmifir.lmi.forms.base import Form
+from lmifir.lmi.scaling.parts import TOLERANCE, group_units
+from lmifir.lmi.scaling.samples import Banded, Samples
 from lmifir.trigpoly.lagrange import Nodes, Polynomial
 
 _TOUCHING = 1e-3

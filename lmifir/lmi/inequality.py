@@ -10,12 +10,12 @@ from numpy.typing import ArrayLike
 from lmifir._types import Floats, Taps
 from lmifir.errors import SpecError
 from lmifir.lmi import marks
-from lmifir.lmi.affine import Affine
-from lmifir.lmi.conditions import Condition
+from lmifir.lmi.conditions.base import Condition
+from lmifir.lmi.expressions.affine import Affine
 from lmifir.lmi.findings import Finding
-from lmifir.lmi.forms import AtPoint, Form
-from lmifir.lmi.gram import Gram
-from lmifir.lmi.kyp import kyp_form
+from lmifir.lmi.forms.base import AtPoint, Form
+from lmifir.lmi.forms.gram import Gram
+from lmifir.lmi.forms.kyp import kyp_form
 from lmifir.process import blas_threads
 
 _FORMS = {"gram": Gram, "kyp": kyp_form}

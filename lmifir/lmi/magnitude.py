@@ -9,12 +9,12 @@ import numpy as np
 
 from lmifir._types import Band
 from lmifir.errors import SpecError
-from lmifir.lmi.affine import MAX_COEFFICIENTS, as_coefficients, as_filter, unknowns_of
-from lmifir.lmi.arcs import EDGE_ROUNDING, Arc, as_arc
-from lmifir.lmi.conditions import refuse_poles
-from lmifir.lmi.delays import DelayFit, fit_delay
-from lmifir.lmi.doubles import Double
-from lmifir.lmi.gains import Filters, Gain, difference, padded
+from lmifir.lmi.conditions.arcs import EDGE_ROUNDING, Arc, as_arc
+from lmifir.lmi.conditions.base import refuse_poles
+from lmifir.lmi.conditions.delays import DelayFit, fit_delay
+from lmifir.lmi.conditions.gains import Filters, Gain, difference, padded
+from lmifir.lmi.expressions.affine import MAX_COEFFICIENTS, as_coefficients, as_filter, unknowns_of
+from lmifir.lmi.expressions.doubles import Double
 from lmifir.lmi.inequality import Inequality, stated
 
 DELAY_TOLERANCE = 1e-8

@@ -4,10 +4,10 @@ from typing import Any
 
 from lmifir._types import Band
 from lmifir.errors import SpecError
-from lmifir.lmi.affine import as_coefficients, times_identity, unknowns_of
-from lmifir.lmi.arcs import as_arc
-from lmifir.lmi.conditions import Positive
-from lmifir.lmi.gains import difference
+from lmifir.lmi.conditions.arcs import as_arc
+from lmifir.lmi.conditions.base import Positive
+from lmifir.lmi.conditions.gains import difference
+from lmifir.lmi.expressions.affine import as_coefficients, times_identity, unknowns_of
 from lmifir.lmi.inequality import Inequality, stated
 
 

@@ -13,12 +13,16 @@ import numpy as np
 import picos
 
 from lmifir.errors import SpecError
-from lmifir.lmi import duals, marks, model, reading, rounds
-from lmifir.lmi.answers import Answer, Status
-from lmifir.lmi.doubles import Double
+from lmifir.lmi import marks
+from lmifir.lmi.expressions.doubles import Double
 from lmifir.lmi.findings import Duals, Finding
 from lmifir.lmi.inequality import Inequality
-from lmifir.lmi.samples import Samples
+from lmifir.lmi.reading.duals import of_constraints
+from lmifir.lmi.reading.model import Model
+from lmifir.lmi.reading.problem import read_model
+from lmifir.lmi.rounds.answers import Answer, Status
+from lmifir.lmi.rounds.search import Backend, search
+from lmifir.lmi.scaling.samples import Samples
 from lmifir.process import blas_threads
 from lmifir.progress import Progress
 from lmifir.solvers import embedded, modelled
@@ -117,9 +121,9 @@ def solve(
     every = list(dict.fromkeys([*_listed(inequalities), *added]))
     constraints += [constraint for inequality in every for constraint in inequality._given]
     places = [(inequality, key, form) for inequality in every for key, form in inequality._forms.items()]
-    read = reading.read(problem, constraints, [form.condition for *_, form in places])
+    read = read_model(problem, constraints, [form.condition for *_, form in places])
     with blas_threads(read.unknowns.size), np.errstate(all="ignore"):
-        answer = rounds.search(read, backend, clock)
+        answer = search(read, backend, clock)
     if answer.x is not None and any(map(marks.is_marked, constraints)):
         answer = dataclasses.replace(answer, bound=None, reason=answer.reason or _WRITTEN_OUT)
     for inequality in every:
@@ -128,14 +132,14 @@ def solve(
         inequality._findings[key] = _finding(form, read, answer, k)
     claim, dual_claim, state = _FOR_PICOS[answer.status]
     x = None if answer.x is None else answer.x.high
-    found = {} if answer.duals is None else duals.of_constraints(read, *answer.duals)
+    found = {} if answer.duals is None else of_constraints(read, *answer.duals)
     own = {constraint: found.get(constraint) for constraint in problem.constraints.values()}
     fields = {"duals": own, "problem": problem, "solver": solver, "primalStatus": claim, "problemStatus": state}
     read.unknowns.solution(x, dualStatus=dual_claim, **fields).apply(clearOnNone=True)
     return _solution(answer, read, problem.objective)
 
 
-def _solution(answer: Answer, read: model.Model, objective: Any) -> Solution:
+def _solution(answer: Answer, read: Model, objective: Any) -> Solution:
     sign = -1 if objective.direction == "max" else 1
     if answer.x is None:
         return Solution(
@@ -154,7 +158,7 @@ def _solution(answer: Answer, read: model.Model, objective: Any) -> Solution:
     return Solution(answer.status, value, gap, bound, not answer.reason, answer.reason)
 
 
-def _finding(form: Any, read: model.Model, answer: Answer, index: int) -> Finding:
+def _finding(form: Any, read: Model, answer: Answer, index: int) -> Finding:
     assert answer.x is not None
     basis = answer.x[:, None] if answer.basis is None else answer.basis
     pulls = np.zeros((len(read.parts), 1)) if answer.pulls is None else answer.pulls
@@ -180,7 +184,7 @@ def _clock(progress: Any, time_limit: Any) -> Progress:
     return Progress(progress, None if time_limit is None else float(time_limit))
 
 
-def _backend(solver: str) -> rounds.Backend:
+def _backend(solver: str) -> Backend:
     if not isinstance(solver, str) or solver not in SOLVERS:
         raise SpecError(f"unknown solver {solver!r}: choose from {', '.join(SOLVERS)}")
     if solver == "mosek":

@@ -6,14 +6,14 @@ import numpy as np
 
 from lmifir._types import Band
 from lmifir.errors import SpecError
-from lmifir.lmi.affine import HERMITIAN_ROUNDING, as_expression, as_matrix
-from lmifir.lmi.arcs import as_arc
-from lmifir.lmi.conditions import refuse_poles
-from lmifir.lmi.forms import AtPoint
+from lmifir.lmi.conditions.arcs import as_arc
+from lmifir.lmi.conditions.base import refuse_poles
+from lmifir.lmi.conditions.states import Dissipation, System
+from lmifir.lmi.expressions.affine import HERMITIAN_ROUNDING, as_expression, as_matrix
+from lmifir.lmi.expressions.unknowns import Unknowns
+from lmifir.lmi.forms.base import AtPoint
+from lmifir.lmi.forms.lemma import Lemma
 from lmifir.lmi.inequality import Inequality
-from lmifir.lmi.lemma import Lemma
-from lmifir.lmi.states import Dissipation, System
-from lmifir.lmi.unknowns import Unknowns
 
 MAX_STATES = 256
 """The proof's characteristic polynomial costs their fourth power: about a minute here."""

@@ -23,7 +23,7 @@ def plain(count, form):
 
 def unproven(count, form):
     """The same solve, which stops where the checker would take over."""
-    with mock.patch("lmifir.lmi.verdicts.Verdicts.optimal", lambda _, answer, *rest: (answer, True)):
+    with mock.patch("lmifir.lmi.rounds.verdicts.Verdicts.optimal", lambda _, answer, *rest: (answer, True)):
         return plain(count, form)
 
 

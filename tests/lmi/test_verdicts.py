@@ -203,7 +203,7 @@ def test_a_copy_of_a_problem_has_only_rounded_constraints_and_says_so(g):
 
 
 def test_a_proof_that_is_too_large_is_named(g, monkeypatch):
-    monkeypatch.setattr("lmifir.lmi.multipliers.MOST_BALLS", 10)
+    monkeypatch.setattr("lmifir.lmi.rounds.multipliers.MOST_BALLS", 10)
     r = picos.RealVariable("r", 12)
     for level, objective, status in [(g, g, "optimal"), (1e-3, None, "inaccurate")]:
         solution = solved(objective, lowpass(r, level))

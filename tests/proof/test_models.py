@@ -8,7 +8,7 @@ import pytest
 from flint import arb, fmpq
 
 from lmifir import lmi
-from lmifir.lmi import reading
+from lmifir.lmi.reading.problem import read_model
 from lmifir.proof.balls import PRECISION, precision, vector
 from lmifir.proof.lmi.affine import matrix_of
 from lmifir.proof.lmi.arcs import Arc
@@ -32,7 +32,7 @@ def checked(objective, inequalities=(), constraints=()):
     if objective is not None:
         problem.minimize = objective
     conditions = [form.condition for inequality in inequalities for form in inequality._forms.values()]
-    return reading.read(problem, constraints, conditions).exact
+    return read_model(problem, constraints, conditions).exact
 
 
 def point(*values):

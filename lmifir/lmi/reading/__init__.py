@@ -1,0 +1,1 @@
+"""From a PICOS problem to a `Model`, and from its multipliers back to the problem's duals."""

@@ -1,0 +1,1 @@
+"""The rounds of a solve, and the proofs that they ask the checker for."""
