@@ -124,8 +124,10 @@ def solve(
     read = read_model(problem, constraints, [form.condition for *_, form in places])
     with blas_threads(read.unknowns.size), np.errstate(all="ignore"):
         answer = search(read, backend, clock)
-    if answer.x is not None and any(map(marks.is_marked, constraints)):
-        answer = dataclasses.replace(answer, bound=None, reason=answer.reason or _WRITTEN_OUT)
+    doubts = [conversion.doubt for conversion in read.conversions if conversion.doubt]
+    doubts += [_WRITTEN_OUT] * any(map(marks.is_marked, constraints))
+    if answer.x is not None and doubts:
+        answer = dataclasses.replace(answer, bound=None, reason=answer.reason or doubts[0])
     for inequality in every:
         inequality._forget()
     for k, (inequality, key, form) in enumerate(places if answer.x is not None else ()):

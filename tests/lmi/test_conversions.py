@@ -68,3 +68,22 @@ def test_what_is_convex_only_by_assumption_is_refused_without_it(constraint):
     problem += constraint
     with pytest.raises(SpecError, match="to be nonnegative"):
         lmi.solve(problem)
+
+
+@pytest.mark.parametrize("weight", [np.diag([1, -1e-11]), 1e-11 * np.diag([1, -1]), 2.0])
+def test_a_weight_that_picos_takes_and_that_is_not_semidefinite_is_refused(weight):
+    with pytest.raises(SpecError, match="must be semidefinite"):
+        solved(picos.PowerTrace(S, 0.5, picos.Constant(weight)), [], [S << ONE], "max")
+
+
+@pytest.mark.parametrize(("corner", "is_proven"), [(1, True), (1 - 2.0**-53, False)])
+def test_a_weight_must_be_exactly_semidefinite_for_a_proof(corner, is_proven):
+    weight = picos.Constant(np.array([[1, 1], [1, corner]]))
+    solution = solved(picos.PowerTrace(S, 0.5, weight), [], [S << 4 * ONE], "max")
+    assert (solution.status, solution.value) == ("optimal", pytest.approx(4))
+    assert (solution.bound is not None, "weight" not in solution.reason) == (is_proven, is_proven)
+
+
+def test_what_picos_cannot_convert_is_refused():
+    with pytest.raises(SpecError, match="not convex or not conic"):
+        solved(picos.Norm(picos.RealVariable("m", (2, 2), upper=1), 1, 2), [], [], "max")

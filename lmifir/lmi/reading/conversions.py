@@ -8,12 +8,20 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import picos
 from picos import constraints as kinds
 from picos.reforms import SORTED_REFORMS
 
+from lmifir.errors import SpecError
 from lmifir.lmi.expressions.affine import Affine
+from lmifir.proof.balls import precise
+from lmifir.proof.lmi.definite import is_semidefinite
+from lmifir.proof.lmi.rank import rational
 from lmifir.solvers.lemmas import hermitian_variable, unique_name
+
+INDEFINITE = 16 * float(np.finfo(float).eps)
+"""For each row of a matrix whose entries are of order 1: a negative eigenvalue up to this is rounding."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +31,8 @@ class Conversion:
     source: Any
     parts: list[Any]
     method: Any = None
+    doubt: str = ""
+    """Why the parts may not be quite the same as the constraint."""
 
 
 def conversions(constraint: Any) -> Iterator[Conversion]:
@@ -37,11 +47,27 @@ def conversions(constraint: Any) -> Iterator[Conversion]:
             constraint, [_real(constraint.greater) >> _real(constraint.smaller)], constraint.RealConversion
         )
     else:
-        inner, others = _prepared(constraint)
+        doubt, (inner, others) = _weight_doubt(constraint), _prepared(constraint)
         for reform in SORTED_REFORMS:
             if getattr(reform, "CONSTRAINT_TYPE", None) is type(inner):
-                parts = list(reform.CONVERSION_TYPE.convert(inner, picos.Options()).constraints.values())
-                yield Conversion(constraint, parts + others, None if others else reform.CONVERSION_TYPE)
+                try:
+                    parts = list(reform.CONVERSION_TYPE.convert(inner, picos.Options()).constraints.values())
+                except (AssertionError, TypeError):  # PICOS has no conversion for this case of the kind.
+                    continue
+                yield Conversion(constraint, parts + others, None if others else reform.CONVERSION_TYPE, doubt)
+
+
+def _weight_doubt(constraint: Any) -> str:
+    """The trace of a weight times a power is concave only if the weight is semidefinite, which PICOS tests roughly."""
+    if not isinstance(constraint, kinds.PowerTraceConstraint) or (weight := constraint.power.m) is None:
+        return ""
+    matrix = np.array((_real(weight) if weight.complex else weight).np2d)
+    values = np.linalg.eigvalsh(matrix + matrix.T)
+    if weight.shape != constraint.power.x.shape or values[0] < -INDEFINITE * len(values) * abs(values).max():
+        raise SpecError(f"the weight in {constraint.power.string} must be semidefinite, and of its base's shape")
+    if precise(is_semidefinite)(rational([matrix, matrix.T])):
+        return ""
+    return f"the weight in {constraint.power.string} is semidefinite only to rounding"
 
 
 def _real(hermitian: Affine) -> Affine:

@@ -19,11 +19,8 @@ from lmifir.lmi.expressions.affine import Affine
 from lmifir.lmi.expressions.doubles import Double
 from lmifir.lmi.expressions.sizes import check_memory
 from lmifir.lmi.expressions.unknowns import Unknowns
-from lmifir.lmi.reading.conversions import Conversion, conversions
+from lmifir.lmi.reading.conversions import INDEFINITE, Conversion, conversions
 from lmifir.lmi.scaling.shapes import Ball, Matrix, Parabola, Product, Row, Shape
-
-_INDEFINITE = 16 * float(np.finfo(float).eps)
-"""For each row of a quadratic form with a unit diagonal: a negative eigenvalue up to this is rounding."""
 
 
 class NotConicError(Exception):
@@ -168,9 +165,9 @@ def _factored(matrix: Floats) -> QuadraticForm:
         raise NotConicError
     sizes[sizes == 0] = 1
     values, turn = np.linalg.eigh(matrix / sizes / sizes[:, None])
-    if values[0] < -_INDEFINITE * len(values) * abs(values).max():
+    if values[0] < -INDEFINITE * len(values) * abs(values).max():
         raise NotConicError
-    turn, roots = turn[:, (kept := values > _INDEFINITE / 16 * values[-1])], np.sqrt(values[kept])
+    turn, roots = turn[:, (kept := values > INDEFINITE / 16 * values[-1])], np.sqrt(values[kept])
     root, inverse = Double.of((turn * roots).T * sizes), turn / roots / sizes[:, None]
     miss = Double.of(matrix) - root.map(np.transpose) @ root
     return QuadraticForm(matrix, root + Double.of(inverse.T @ miss.high / 2), inverse)

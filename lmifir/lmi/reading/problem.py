@@ -70,7 +70,7 @@ def _objective(direction: str, function: Any, lowering: Lowering) -> Any:
     level = picos.RealVariable(unique_name("level"))
     try:
         lowering.add(function <= level if sign > 0 else function >= level)
-    except (NotConicError, TypeError):
+    except (NotConicError, TypeError, AssertionError):
         goal = f"to {direction}imize {function.string}"
         raise SpecError(f"the objective, {goal}, is not convex or not conic: {_TAKEN}") from None
     return sign * level
