@@ -14,7 +14,6 @@ import picos
 
 from lmifir.errors import SpecError
 from lmifir.lmi import marks
-from lmifir.lmi.expressions.doubles import Double
 from lmifir.lmi.findings import Duals, Finding
 from lmifir.lmi.inequality import Inequality
 from lmifir.lmi.reading.duals import of_constraints
@@ -147,7 +146,7 @@ def _solution(answer: Answer, read: Model, objective: Any) -> Solution:
         return Solution(
             answer.status, sign * (np.inf if answer.status == "infeasible" else -np.inf), np.inf, None, True
         )
-    value = own = sign * float((Double.of(read.objective) @ answer.x).high)
+    value = own = sign * read.value(answer.x)
     # A root has no value just outside its domain.
     with suppress(ArithmeticError):
         value = float(objective.normalized.function.value.real)

@@ -9,14 +9,13 @@ import numpy as np
 
 from lmifir._types import Taps
 from lmifir.capacity import MAX_BITS
-from lmifir.errors import InfeasibleError, SolverError
+from lmifir.errors import SolverError
 from lmifir.figures import at_most
 from lmifir.operations import word_searches
 from lmifir.operations.word_searches import Outcome
 from lmifir.operations.word_starts import Designer, Starts
 from lmifir.process import blas_threads
 from lmifir.progress import TimeLimitError
-from lmifir.proof.certificate import Certificate
 from lmifir.proof.polarity import has_one_polarity
 from lmifir.quantize import accumulator_growth_bits
 from lmifir.results.remarks import notes_about, warnings_about
@@ -52,12 +51,8 @@ def design_words(spec: Spec, settings: Settings, designer: Designer) -> Design:
     """`designer` makes real designs."""
     require_words(spec)
     with _arithmetic():
-        try:
-            real = designer(without_words(spec), settings)
-        except InfeasibleError as error:  # Words are real numbers, so this proof holds for them.
-            claims = Certificate.from_json(error.certificate)
-            error.certificate = dataclasses.replace(claims, spec=spec, is_first_format=False).to_json()
-            raise
+        # Words are real numbers, so a proof that there are no real taps holds for them.
+        real = designer(without_words(spec), settings)
         starts, bits, outcome = Starts(spec, real, designer, settings), spec.bits, None
         if not isinstance(bits, int):
             fewest = word_searches.fewest_bits(starts, spec.fraction_bits)

@@ -85,8 +85,9 @@ def _pencils(chart: Chart, u: Floats, weight: Floats) -> Iterator[_Pencil]:
         odd_rules = [(np.ones_like(z), half + 1, None), (1 - z * z, half, None)]
         for factor, count, end in odd_rules if odd else [(1 + z, half, -1.0), (1 - z, half, 1.0)]:
             if count:
-                basis, rule = orthonormal_basis(z, root * weight * np.sqrt(factor), count), end and (end, factor)
-                yield _Pencil(basis, z, np.ones_like(z), lambda z: z / np.sqrt(1 - slope * (1 - z * z)), rule or None)
+                basis = orthonormal_basis(z, root * weight * np.sqrt(factor), count)
+                at_end = None if end is None else (end, factor)
+                yield _Pencil(basis, z, np.ones_like(z), lambda z: z / np.sqrt(1 - slope * (1 - z * z)), at_end)
         return
     # The two quadratures have a mass at one end each. On the whole circle, the second is turned by half of it.
     for side, turn in ((1, 0.0), (-1, np.pi / 2 if chart.is_circle else 0.0)):

@@ -10,12 +10,11 @@ from flint import arb, fmpq
 from lmifir import lmi
 from lmifir.lmi.reading.problem import read_model
 from lmifir.proof.balls import PRECISION, precision, vector
-from lmifir.proof.lmi.affine import matrix_of
+from lmifir.proof.lmi.affine import matrix_of, rational
 from lmifir.proof.lmi.arcs import Arc
 from lmifir.proof.lmi.cones import Cuts, UnprovenError
 from lmifir.proof.lmi.definite import is_semidefinite
 from lmifir.proof.lmi.duality import Frame, Relaxation
-from lmifir.proof.lmi.model import point_of
 
 PI = np.pi
 
@@ -36,7 +35,7 @@ def checked(objective, inequalities=(), constraints=()):
 
 
 def point(*values):
-    return point_of(np.array(values, dtype=float))
+    return rational([np.array(values, dtype=float)])
 
 
 def scalar_cuts(*places):

@@ -16,8 +16,8 @@ from picos.reforms import SORTED_REFORMS
 from lmifir.errors import SpecError
 from lmifir.lmi.expressions.affine import Affine
 from lmifir.proof.balls import precise
+from lmifir.proof.lmi.affine import rational
 from lmifir.proof.lmi.definite import is_semidefinite
-from lmifir.proof.lmi.rank import rational
 from lmifir.solvers.lemmas import hermitian_variable, unique_name
 
 INDEFINITE = 16 * float(np.finfo(float).eps)

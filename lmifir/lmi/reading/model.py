@@ -84,6 +84,10 @@ class Model:
             (*(part.columns for part in self.banded), *(member.columns for member in members)),
         )
 
+    def value(self, x: Double) -> float:
+        """Of the objective."""
+        return float((Double.of(self.objective) @ x).high)
+
     def feasibility(self) -> "Model":
         return dataclasses.replace(self, objective=np.zeros_like(self.objective))
 

@@ -51,10 +51,8 @@ class Record:
 
     def add(self, answer: Answer, shortfall: float = np.inf, value: float = np.inf) -> None:
         """An answer without a point stands for a round that only changed the scales."""
-        rank, figures = (
-            (answer.status != "optimal", shortfall, value),
-            np.array([shortfall or np.inf, answer.error or np.inf]),
-        )
+        rank = answer.status != "optimal", shortfall, value
+        figures = np.array([shortfall or np.inf, answer.error or np.inf])
         self._gains.append(answer.x is None or bool((2 * figures < self._least).any()))
         self._least = np.minimum(self._least, figures)
         if answer.x is not None and rank <= self._rank:

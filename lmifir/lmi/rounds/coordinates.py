@@ -39,8 +39,7 @@ class Freedom:
 
 def freedom(model: Model, units: Floats) -> Freedom:
     size, equalities = model.unknowns.size, model.equalities
-    largest = abs(equalities * units)[:, :-1].max(axis=1, initial=0)
-    equalities = equalities * np.exp2(-np.round(np.log2(np.where(largest > 0, largest, 1))))[:, None]
+    equalities = equalities * _row_scales(equalities, units)
     held = _recombined(equalities, units)
     inverse, free = _split((held.high * units)[:, :-1], _REDUNDANT)
     rows = [np.zeros((0, size))]
@@ -81,8 +80,14 @@ def _recombined(equalities: Floats, units: Floats) -> Double:
     is_real = values > _REDUNDANT * max(values[0], 1)
     reach = max(abs(constants).max(), (abs(rows.high[is_real, -1]) / values[is_real]).max(initial=0))
     rows = rows[is_real | (abs(rows.high[:, -1]) > _CONSISTENT * reach)]
-    largest = abs(rows.high * units)[:, :-1].max(axis=1, initial=0)
-    return rows.map(lambda part: part * np.exp2(-np.round(np.log2(np.where(largest > 0, largest, 1))))[:, None])
+    scales = _row_scales(rows.high, units)
+    return rows.map(lambda part: part * scales)
+
+
+def _row_scales(rows: Floats, units: Floats) -> Floats:
+    """A column of powers of two that bring each row's largest slope near 1."""
+    largest = abs(rows * units)[:, :-1].max(axis=1, initial=0)
+    return np.asarray(np.exp2(-np.round(np.log2(np.where(largest > 0, largest, 1))))[:, None])
 
 
 def _split(matrix: Floats, rounding: float) -> tuple[Floats, Floats]:

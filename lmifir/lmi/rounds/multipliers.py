@@ -16,10 +16,10 @@ from lmifir.lmi.expressions.doubles import Double
 from lmifir.program.conic import Block, Conic
 from lmifir.progress import Progress
 from lmifir.proof.balls import PRECISION, precision
-from lmifir.proof.lmi.affine import matrix_of
+from lmifir.proof.lmi.affine import matrix_of, rational
 from lmifir.proof.lmi.cones import Cuts, UnprovenError
 from lmifir.proof.lmi.duality import Frame, Relaxation
-from lmifir.proof.lmi.model import Model, point_of
+from lmifir.proof.lmi.model import Model
 from lmifir.solvers.centring import DIVERGED, Centre, centre
 
 MOST_BALLS = 5_000_000
@@ -60,13 +60,13 @@ def lower_bound(model: Model, cuts: Mapping[int, Cuts], x: Double, gap: float | 
         return Bound(
             None, f"the proof would take {balls:.1e} balls, and the limit is {MOST_BALLS:.0e}", is_too_large=True
         )
-    fall, origin, bits = None, point_of(x.high, x.low), _SMALL_BITS if max(balls, weights) <= _SMALL else PRECISION
+    fall, origin, bits = None, rational([x.high, x.low]), _SMALL_BITS if max(balls, weights) <= _SMALL else PRECISION
     with precision(bits):
         try:
             for _ in range(_DROPS if any(map(len, cuts.values())) else 0):
                 progress.step("cutting the constraints for the proof")
                 relaxation = Relaxation(model, cuts, origin)
-                if (model.objective[:-1] != 0)[~relaxation.rows[:, :-1].astype(float).any(axis=0)].any():
+                if not relaxation.rows[:, np.flatnonzero(model.objective[:-1])].astype(float).any(axis=0).all():
                     return Bound(None, "nothing is found that holds an unknown of the objective", np.inf)
                 program = _Program(relaxation, bits, progress)
                 found, unit = program.refuted() if gap is None else program.solved(gap)

@@ -10,10 +10,10 @@ from lmifir._types import Floats, Ints
 from lmifir.lmi.expressions.doubles import Double
 from lmifir.proof.balls import Balls, vector
 from lmifir.proof.lmi import bands
-from lmifir.proof.lmi.affine import Point
+from lmifir.proof.lmi.affine import Point, rational
 from lmifir.proof.lmi.cones import Constraint, Zero
-from lmifir.proof.lmi.model import Model, point_of
-from lmifir.proof.lmi.rank import pivots, rational
+from lmifir.proof.lmi.model import Model
+from lmifir.proof.lmi.rank import pivots
 
 _FORCED = (1e-14, 1e-7)
 """An entry that is within the one, or else the other, of the size of its terms may be zero at every feasible point."""
@@ -24,7 +24,7 @@ def candidates(model: Model, x: Double, inner: Double, magnitudes: Floats) -> It
 
     Those are the entries that vanish at an `inner` point too, which is as far inside every cone as it can be.
     """
-    point, magnitudes = point_of(x.high, x.low), np.maximum(magnitudes, abs(inner.high))
+    point, magnitudes = rational([x.high, x.low]), np.maximum(magnitudes, abs(inner.high))
     pairs = list(zip(model.constraints, model.columns, strict=True))
     rows = [(_rows(constraint), columns) for constraint, columns in pairs if isinstance(constraint, Zero)]
     yield from _projected(point, rows, magnitudes)

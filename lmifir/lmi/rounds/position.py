@@ -56,7 +56,7 @@ class Position:
     @property
     def value(self) -> float:
         """Of the objective."""
-        return float((Double.of(self.model.objective) @ self.x).high)
+        return self.model.value(self.x)
 
     @property
     def size(self) -> float:
@@ -99,9 +99,10 @@ class Position:
 
     def _weigh_duals(self, scaled: Scaled, outcome: Outcome) -> None:
         """Keep those of the last round that resolves them. A slack that is scaled very finely hides its own."""
-        model, directions = self.model, np.eye(len(self._magnitudes))[:, :-1] * self._magnitudes[:, None]
+        model = self.model
         if model.is_ray or not (model.families or model.zeros):
             return
+        directions = np.diag(self._magnitudes)[:, :-1]
         slope, slopes = model.objective @ directions, model.equalities @ directions
         lengths = np.linalg.norm(slopes, axis=1)
         lengths[lengths == 0] = 1

@@ -3,6 +3,7 @@
 import dataclasses
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
@@ -17,6 +18,8 @@ from lmifir.progress import Progress
 from lmifir.proof.lmi.cones import Cuts, UnprovenError
 from lmifir.solvers import embedded
 from lmifir.solvers.centring import centre
+
+Solved: TypeAlias = tuple[Scaled, Outcome]
 
 _EQUALITY = 1e-14
 """An equality is two cuts, whose slack is measured in this share of its terms."""
@@ -33,7 +36,7 @@ class Prover:
     """The equalities that the solver holds. The others follow from them, or do so but for rounding."""
     progress: Progress
 
-    def refutation(self, x: Double, solved: tuple[Scaled, Outcome] | None) -> Bound:
+    def refutation(self, x: Double, solved: Solved | None) -> Bound:
         """A value only if no point is feasible. Without a program and its ray, only the equalities are looked at."""
         exact = dataclasses.replace(self.model.exact, objective=np.zeros_like(self.model.objective))
         for cuts in self._cuts(x, solved):
@@ -45,19 +48,19 @@ class Prover:
                 break
         return dataclasses.replace(bound, value=None, reason=bound.reason or "its multipliers leave room for a point")
 
-    def bound(self, x: Double, solved: tuple[Scaled, Outcome], allowed: float) -> Bound:
-        """The first that is within `allowed` of the objective at `x`, or else the last."""
+    def bound(self, x: Double, solved: Solved, allowed: float) -> Bound:
+        """The first that is within `allowed` of the objective at `x`, or else the best."""
         model, found = self.model, list[Bound]()
         if not model.objective[:-1].any():
             return Bound(float(model.objective[-1]))
-        value = float((Double.of(model.objective) @ x).high)
+        value = model.value(x)
         for cuts in self._cuts(x, solved, _BOUND_SHARE * allowed):
             found.append(multipliers.lower_bound(model.exact, cuts, x, _BOUND_SHARE * allowed, self.progress))
             if found[-1].is_too_large or (found[-1].value is not None and value - found[-1].value < allowed / 2):
                 break
         return max(reversed(found), key=lambda bound: -np.inf if bound.value is None else bound.value)
 
-    def _cuts(self, x: Double, solved: tuple[Scaled, Outcome] | None, gap: float = 0.0) -> Iterator[dict[int, Cuts]]:
+    def _cuts(self, x: Double, solved: Solved | None, gap: float = 0.0) -> Iterator[dict[int, Cuts]]:
         """By each constraint's index: as few as may do, and then enough to hold every slack in every direction.
 
         Given a `gap`, the last come from duals at the centre for that gap. Where the optimal points reach far, even a
@@ -89,7 +92,7 @@ class Prover:
         conic = scaled.conic()
         outcome = embedded.solve(dataclasses.replace(conic, c=0 * conic.c), self.progress)
         inner = scaled.point(outcome.y) if outcome.status == "point" else x
-        cost = float((Double.of(self.model.objective) @ (inner - x)).high)
+        cost = self.model.value(inner - x)
         share = min(farthest, _STEP_SHARE * allowed / abs(cost)) if cost else farthest
         near = x + (inner - x)[:, None] @ Double.of(np.array([share]))
         kept = np.r_[np.ones(len(x.high) - 1), not self.model.is_ray]

@@ -90,18 +90,17 @@ class _Search:
             answer = at.move(outcome)
             shortfall = at.zoom([reading.shortfall() for reading in at.readings])
             answer, allowed = self._judged(answer, scaled, outcome, nothing, accuracy)
-            is_last = False
             if allowed is not None and not shortfall:
                 if (answer := at.checked(answer)).status == "optimal":
                     answer, is_last = self.verdicts.optimal(answer, (scaled, outcome), allowed)
-                    shortfall = 0 if is_last else at.zoom([reading.beyond_rounding() for reading in at.readings])
+                    if is_last:
+                        return answer
+                    shortfall = at.zoom([reading.beyond_rounding() for reading in at.readings])
                     at.sharpen()
                 else:
                     shortfall = at.zoom([reading.proven_shortfall() for reading in answer.readings])
             elif shortfall:
                 answer = dataclasses.replace(answer, reason="a constraint stays violated")
-            if is_last:
-                return answer
             record.add(answer, shortfall or at.rounded_shortfall(), at.value)
             aim = _AIM * at.size / at.scaled.range if at.scaled.range else ACCURACY
             accuracy = float(np.clip(aim, _MOST_ACCURACY, ACCURACY))

@@ -1,20 +1,15 @@
 """What a solver's outcome may be called, once the checker has seen it."""
 
 import dataclasses
-from typing import TypeAlias
 
 import numpy as np
 
 from lmifir.lmi.rounds.answers import Answer
 from lmifir.lmi.rounds.multipliers import Bound
 from lmifir.lmi.rounds.position import Position
-from lmifir.lmi.rounds.proving import Prover
-from lmifir.lmi.rounds.scaled import Scaled
+from lmifir.lmi.rounds.proving import Prover, Solved
 from lmifir.lmi.scaling.parts import TOLERANCE
-from lmifir.program.conic import Outcome
 from lmifir.proof.lmi.cones import UnprovenError
-
-Solved: TypeAlias = tuple[Scaled, Outcome]
 
 _LAST_BITS = 2.0**-47
 """Both ends of a proven gap are rounded outward, with the objective's constant in them."""

@@ -70,15 +70,13 @@ class _Values(Reading):
     def encoded(self, floors: Floats, is_sharp: bool) -> Encoding:
         part, shape, count = self._part, self._part.shape, len(self._entries)
         own = floors.reshape(count, -1)
-        found = {k: shape.centring(self._values[k], own[k], is_sharp) for k in range(count)}
-        centrings = [found[k] or Centring() for k in range(count)]
+        found = [shape.centring(self._values[k], own[k], is_sharp) for k in range(count)]
+        centrings = [centring or Centring() for centring in found]
 
         def centred(values: Double) -> Floats:
-            return (
-                np.array([centring(values[k]).high for k, centring in enumerate(centrings)])
-                if found[0]
-                else values.high
-            )
+            if not any(found):
+                return values.high
+            return np.array([centring(values[k]).high for k, centring in enumerate(centrings)])
 
         entries = centred(self._values[:, :, None])[..., 0]
         least = np.ravel([centring.floors(floor) for centring, floor in zip(centrings, own, strict=True)])

@@ -13,7 +13,7 @@ from lmifir.lmi.scaling.grids import DENSITY, ladder, merged
 from lmifir.lmi.scaling.parts import ROUNDING_REACH, TOLERANCE, ZERO, Encoding, Reading
 from lmifir.lmi.scaling.turned import MOST_TURNED, turned
 from lmifir.proof.balls import precise
-from lmifir.proof.lmi.model import point_of
+from lmifir.proof.lmi.affine import rational
 from lmifir.proof.semidefinite import cut_at
 from lmifir.proof.series import Box
 
@@ -117,8 +117,9 @@ class Samples(Reading):
     def _is_zero(self) -> np.ndarray:
         """For each group, whether its terms cancel but for rounding, as where two bounds are one equality."""
         part, largest = self.part, np.zeros(self.part.count)
+        values = abs((Double.of(part.terms) @ part.local(self.x)).high)
         for side in part.pairs.T:
-            np.maximum.at(largest, side, abs((Double.of(part.terms) @ part.local(self.x)).high))
+            np.maximum.at(largest, side, values)
         return np.asarray(largest <= self._rounding + self._zero)
 
     @cached_property
@@ -145,7 +146,7 @@ class Samples(Reading):
     def proof(self) -> Proof:
         part, tolerances = self.part, self.tolerances
         x, (_, least, samples) = part.local(self.x), self.dips
-        exact = part.condition.exact.at(point_of(x.high, x.low))
+        exact = part.condition.exact.at(rational([x.high, x.low]))
         levels = np.floor(np.log((tolerances / tolerances.max(axis=0)).min(axis=1)) / np.log(1 / _LEVEL))
         worst, shortfall = 0.0, np.zeros(part.count)
         for level, boxes in self._regions(levels).items():

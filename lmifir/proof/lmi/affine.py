@@ -1,5 +1,6 @@
 """Matrices that are affine in a model's unknowns, with coefficients that are exact sums of float64 numbers."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeAlias
@@ -26,6 +27,14 @@ _imaginary = np.frompyfunc(lambda ball: ball.imag, 1, 1)
 
 def complex_balls(values: Taps) -> Balls:
     return np.asarray(as_balls(values.real, values.imag))
+
+
+def rational(parts: Sequence[Floats]) -> Balls:
+    """The exact sum of some arrays."""
+    total = np.full(parts[0].shape, fmpq(0), dtype=object)
+    for part in parts:
+        total[part != 0] += vector(map(exact, part[part != 0].tolist()))
+    return total
 
 
 def matrix_of(entries: Balls | Floats) -> arb_mat:

@@ -11,8 +11,8 @@ import numpy as np
 from flint import arb, fmpq
 
 from lmifir._types import Floats, Taps
-from lmifir.proof.balls import Balls, exact, vector
-from lmifir.proof.lmi.affine import Affine, Point, entries_of, matrix_of, real_balls
+from lmifir.proof.balls import Balls
+from lmifir.proof.lmi.affine import Affine, Point, entries_of, matrix_of, rational, real_balls
 from lmifir.proof.lmi.definite import is_semidefinite
 
 
@@ -111,10 +111,7 @@ class Quadratic(Constraint):
 
     @cached_property
     def _exact_form(self) -> Balls | None:
-        if self.form is None:
-            return None
-        form = vector(map(exact, self.form.ravel().tolist())).reshape(self.form.shape)
-        return np.asarray((form + form.T) / 2)
+        return None if self.form is None else rational([self.form, self.form.T]) / 2
 
     @cached_property
     def is_convex(self) -> bool:

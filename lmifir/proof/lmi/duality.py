@@ -17,10 +17,10 @@ from flint import arb, arb_mat
 
 from lmifir._types import Floats, Ints
 from lmifir.proof.balls import Balls, above, below, vector
-from lmifir.proof.lmi.affine import Point, entries_of, matrix_of
+from lmifir.proof.lmi.affine import Point, entries_of, matrix_of, rational
 from lmifir.proof.lmi.cones import Cuts, UnprovenError
 from lmifir.proof.lmi.model import Model
-from lmifir.proof.lmi.rank import of_exact_balls, pivots, rational
+from lmifir.proof.lmi.rank import of_exact_balls, pivots
 
 _BATCH = 2**18
 """Weights of entries in cuts that are held at once."""

@@ -3,18 +3,12 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
 from flint import arb, fmpq
 
 from lmifir._types import Floats, Ints
-from lmifir.proof.balls import above, exact, precise, vector
-from lmifir.proof.lmi.affine import Point
+from lmifir.proof.balls import above, precise
+from lmifir.proof.lmi.affine import Point, rational
 from lmifir.proof.lmi.cones import Constraint
-
-
-def point_of(*parts: Floats) -> Point:
-    """The exact sum of some vectors."""
-    return np.asarray(sum(vector(map(exact, part.tolist())) for part in parts))
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +20,7 @@ class Model:
     columns: tuple[Ints, ...]
 
     def value(self, x: Point) -> fmpq:
-        return sum(point_of(self.objective) * x, fmpq(0))
+        return sum(rational([self.objective]) * x, fmpq(0))
 
     @precise
     def above(self, x: Point) -> float:

@@ -1,25 +1,15 @@
 """Exact linear algebra on rows of float64 numbers and of balls without a radius."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from flint import arb, fmpq, fmpq_mat, fmpz_mat, nmod_mat
 
-from lmifir._types import Floats, Ints
-from lmifir.proof.balls import Balls, exact, vector
+from lmifir._types import Ints
+from lmifir.proof.balls import Balls
 from lmifir.proof.lmi.cones import UnprovenError
 
 _PRIME = 2**61 - 1
 _MOST_WORK = 4e9
 """Of an exact elimination, as its entries times its rank times its dependent columns: about half a minute."""
-
-
-def rational(parts: Sequence[Floats]) -> Balls:
-    """The exact sum of some arrays."""
-    total = np.full(parts[0].shape, fmpq(0), dtype=object)
-    for part in parts:
-        total[part != 0] += vector(map(exact, part[part != 0].tolist()))
-    return total
 
 
 def of_exact_balls(balls: Balls) -> Balls:
